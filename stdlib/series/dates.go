@@ -1,0 +1,102 @@
+package series
+
+import (
+	"strconv"
+	"strings"
+	"time"
+
+	"kalmanac/internal/calendar"
+)
+
+// A Frequency says how far apart the dates of a series are. Besides the
+// constants, there are those like "every 15 minutes", "every 2 weeks" and
+// "every 5 years". A series without dates has the frequency "".
+type Frequency string
+
+// The usual frequencies. Weekdays are Monday to Friday.
+const (
+	Yearly     Frequency = "yearly"
+	HalfYearly Frequency = "half-yearly"
+	Quarterly  Frequency = "quarterly"
+	Monthly    Frequency = "monthly"
+	Weekly     Frequency = "weekly"
+	Daily      Frequency = "daily"
+	Weekdays   Frequency = "weekdays"
+	Hourly     Frequency = "hourly"
+)
+
+// PerYear returns the mean number of values in a year: 12 for Monthly, 52.18
+// for Weekly, and 0 for no frequency.
+func (f Frequency) PerYear() float64 {
+	step, _ := calendar.ParseStep(string(f))
+	return step.PerYear()
+}
+
+// HasDates reports whether s has dates.
+func (s Series) HasDates() bool { return s.dates.Dated() }
+
+// Frequency returns how far apart the dates of s are, or "" if it has none.
+func (s Series) Frequency() Frequency { return Frequency(s.dates.Step.String()) }
+
+// Date returns the date of position i, counted from 0, in UTC. A month, quarter
+// or year is dated by its first day. The position may lie before the start or
+// past the end. Without dates it returns the zero time.
+func (s Series) Date(i int) time.Time { return s.dates.Date(i) }
+
+// Label returns the date of position i as text, such as "1960-03" or "1960Q1".
+// The position may lie outside s. Without dates it returns i+1.
+func (s Series) Label(i int) string { return s.dates.Label(i) }
+
+// Index returns the position, counted from 0, of a date written in any way that
+// Read understands. The position may lie outside s. A day stands for the month,
+// quarter or year that holds it, and a longer period for its first value.
+// Without dates, Index undoes Label.
+func (s Series) Index(date string) (int, error) {
+	if s.err != nil {
+		return 0, s.err
+	}
+	first, last, err := s.span(date)
+	if err == nil && first > last {
+		return 0, s.errorf("%q falls between its dates %s and %s", date, s.Label(last), s.Label(first))
+	}
+	return first, err
+}
+
+// span returns the first and last positions that a date covers.
+func (s Series) span(date string) (first, last int, err error) {
+	if !s.HasDates() {
+		n, err := strconv.Atoi(strings.TrimSpace(date))
+		if err != nil {
+			return 0, 0, s.errorf("cannot find %q, as it has no dates: give it some with WithDates", date)
+		}
+		return n - 1, n - 1, nil
+	}
+	for _, layout := range []string{"2006", "2006-01", time.DateOnly} {
+		if t, err := time.Parse(layout, date); err == nil {
+			return s.dates.Floor(t), s.dates.Floor(t), nil
+		}
+	}
+	return 0, 0, s.errorf("%q is not a date", date)
+}
+
+// Offset returns the position in s of the first value of other, which may lie
+// outside s. It is 0 if either has no dates, and an error if their dates do not
+// fall on the same steps.
+func (s Series) Offset(other Series) (int, error) {
+	switch {
+	case s.err != nil:
+		return 0, s.err
+	case other.err != nil:
+		return 0, other.err
+	case !s.HasDates() || !other.HasDates():
+		return 0, nil
+	case s.dates.Step != other.dates.Step:
+		return 0, other.errorf("its dates are %s, and cannot be matched to %s ones", other.Frequency(), s.Frequency())
+	}
+	i := s.dates.Floor(other.Date(0))
+	if s.dates.Shift(i) != other.dates {
+		return 0, other.errorf("its first date %s falls between the dates %s and %s that it should match",
+			other.Label(0), s.Label(i), s.Label(i+1))
+	}
+	return i, nil
+}

@@ -1,0 +1,67 @@
+package series
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"kalmanac/internal/table"
+)
+
+const shownRows = 12
+
+// String returns s as an aligned table. A long one is cut in the middle.
+func (s Series) String() string { return s.table().Text() }
+
+// HTML returns s as an HTML table. A long one is cut in the middle.
+func (s Series) HTML() string { return s.table().HTML() }
+
+func (s Series) table() table.Table {
+	if s.err != nil {
+		return table.Table{Title: "error: " + s.err.Error()}
+	}
+	t := table.Table{Title: s.summary()}
+	if s.Len() == 0 {
+		return t
+	}
+	t.Header = []string{s.indexName(), cmp.Or(s.name, "value")}
+	var shown []float64
+	t.Rows = table.Ends(s.Len(), shownRows, func(i int) []string {
+		shown = append(shown, s.values[i])
+		return []string{s.Label(i), ""}
+	})
+	texts := table.Column(shown)
+	for _, row := range t.Rows {
+		if row != nil {
+			row[1], texts = texts[0], texts[1:]
+		}
+	}
+	return t
+}
+
+func (s Series) indexName() string {
+	if s.HasDates() {
+		return "date"
+	}
+	return "n"
+}
+
+func (s Series) summary() string {
+	text := fmt.Sprintf("%s: %d values", cmp.Or(s.name, "series"), s.Len())
+	if s.Len() == 1 {
+		text = text[:len(text)-1]
+	}
+	missing := 0
+	for _, v := range s.values {
+		if math.IsNaN(v) {
+			missing++
+		}
+	}
+	if missing > 0 {
+		text += fmt.Sprintf(" (%d missing)", missing)
+	}
+	if s.HasDates() && s.Len() > 0 {
+		text += fmt.Sprintf(", %s, %s to %s", s.Frequency(), s.Label(0), s.Label(s.Len()-1))
+	}
+	return text
+}

@@ -1,0 +1,91 @@
+// Package series holds a regularly spaced time series, reads and writes its
+// files, and has a few classic series built in.
+//
+// A Series never changes: its methods return new ones. They can be chained,
+// because a series keeps its first mistake. Err reports it, and so does every
+// function that is given the series and returns an error.
+package series
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"kalmanac/internal/calendar"
+)
+
+// A Series is a sequence of values at regular steps, with or without dates.
+// NaN is a missing value. The zero Series is empty.
+type Series struct {
+	name   string
+	values []float64
+	dates  calendar.Calendar
+	err    error
+}
+
+// Of returns a series without dates that holds a copy of values. NaN is a
+// missing value, and an infinity is a mistake.
+func Of(values []float64) Series {
+	return Series{}.WithValues(0, values)
+}
+
+// WithValues returns a series with the name and calendar of s that holds a
+// copy of values, the first of them at position from of s. So
+// y.WithValues(y.Len(), v) continues y.
+func (s Series) WithValues(from int, values []float64) Series {
+	s.dates = s.dates.Shift(from)
+	return s.holding(slices.Clone(values))
+}
+
+// holding takes over values, which nobody may change afterwards.
+func (s Series) holding(values []float64) Series {
+	s.values = values
+	for i, v := range values {
+		if math.IsInf(v, 0) {
+			return s.failf("the value at %s is infinite; a missing value is NaN", s.place(i))
+		}
+	}
+	return s
+}
+
+// Len returns the number of values, the missing ones included.
+func (s Series) Len() int { return len(s.values) }
+
+// Values returns a copy of the values, with NaN for the missing ones.
+func (s Series) Values() []float64 { return slices.Clone(s.values) }
+
+// Err returns the first mistake made in building s, or nil.
+func (s Series) Err() error { return s.err }
+
+// Name returns the name that tables, pictures and files give s. It may be empty.
+func (s Series) Name() string { return s.name }
+
+// Named returns s under another name.
+func (s Series) Named(name string) Series {
+	s.name = name
+	return s
+}
+
+// failf keeps a mistake, unless s already has one.
+func (s Series) failf(format string, args ...any) Series {
+	if s.err == nil {
+		s.err = s.errorf(format, args...)
+	}
+	return s
+}
+
+func (s Series) errorf(format string, args ...any) error {
+	subject := "series"
+	if s.name != "" {
+		subject = fmt.Sprintf("series %q", s.name)
+	}
+	return fmt.Errorf("%s: %w", subject, fmt.Errorf(format, args...))
+}
+
+// place names position i in a message.
+func (s Series) place(i int) string {
+	if s.HasDates() {
+		return s.Label(i)
+	}
+	return fmt.Sprintf("position %d (index %d)", i+1, i)
+}
