@@ -1,0 +1,173 @@
+package expr
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/mattn/go-runewidth"
+)
+
+// An Error is a mistake in the text of a matrix.
+type Error struct {
+	Row, Column int // of the entry, counted from 1
+	Message     string
+
+	text   string
+	offset int
+}
+
+// Error names the entry and the mistake, and shows the line with a caret below it.
+func (e *Error) Error() string {
+	head := fmt.Sprintf("row %d, column %d: %s", e.Row, e.Column, e.Message)
+	if e.text == "" {
+		return head
+	}
+	const shown = 50 // characters on either side
+	left := e.text[:e.offset]
+	before := []rune(strings.TrimLeft(left[strings.LastIndexAny(left, "\r\n")+1:], " \t"))
+	if len(before) > shown {
+		before = append([]rune("..."), before[len(before)-shown:]...)
+	}
+	right := e.text[e.offset:]
+	if end := strings.IndexAny(right, "\r\n"); end >= 0 {
+		right = right[:end]
+	}
+	indent := printable(string(before))
+	return fmt.Sprintf("%s\n    %s%s\n    %s^", head, indent, printable(brief(right)), strings.Repeat(" ", runewidth.StringWidth(indent)))
+}
+
+func brief(text string) string { return runewidth.Truncate(text, 50, "...") }
+
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsPrint(r) {
+			return r
+		}
+		return ' '
+	}, text)
+}
+
+// symbolHints are for what comes with a formula from a paper or another language.
+var symbolHints = map[string]string{
+	"−": "write a minus as -",
+	"–": "write a minus as -",
+	"×": "write a product with *",
+	"·": "write a product with *",
+	"⋅": "write a product with *",
+	"÷": "write a quotient with /",
+	"²": "write a square as ^2",
+	"³": "write a cube as ^3",
+	"√": "write a root as sqrt(x)",
+	"|": "write an absolute value as abs(x)",
+	"%": "write a remainder as mod(a, b)",
+	"<": "write a condition with step(x), which is 1 from x = 0 on",
+	">": "write a condition with step(x), which is 1 from x = 0 on",
+	"[": `a matrix has no brackets around it, as in "1, 0; 0, 1", and terms are grouped with ( )`,
+	"{": `a matrix has no brackets around it, as in "1, 0; 0, 1", and terms are grouped with ( )`,
+	".": "a name has no dot: a parameter goes by its own name here, without the component's",
+}
+
+func (p *parser) unknownSymbol() {
+	if hint, ok := symbolHints[p.token.text]; ok {
+		p.fail(p.token.at, "unexpected %q: %s", p.token.text, hint)
+	}
+	p.fail(p.token.at, "unexpected %q", p.token.text)
+}
+
+func (p *parser) unexpectedForValue() {
+	t := p.token
+	if t.kind != tokenEnd && !strings.Contains(",;\n)*/^", t.text) {
+		p.unknownSymbol()
+	}
+	if t.at == p.entryStart && t.text == "\n" {
+		p.fail(t.at, "the line ends in a comma: a line end closes the row, so leave the comma out")
+	}
+	if t.at == p.entryStart && strings.Contains(",;", t.text) {
+		p.fail(t.at, "the entry is empty: write a zero as 0")
+	}
+	p.fail(t.at, "a number, a name or a bracket is missing here")
+}
+
+func (p *parser) unexpectedAfterValue() {
+	switch t := p.token; {
+	case t.kind != tokenSymbol || t.text == "(":
+		p.fail(t.at, "something is missing before %s: a * for a product, or a comma between entries", brief(t.text))
+	case t.text == ")":
+		p.fail(t.at, "this bracket was never opened")
+	}
+	p.unknownSymbol()
+}
+
+func (g *Graph) names() []string { return slices.Concat(g.params, g.covariates, []string{"n", "pi"}) }
+
+func (p *parser) unknownName(t token) {
+	if _, ok := lookUp(t.text); ok {
+		p.fail(t.at, "%s is a function: write %[1]s(x)", t.text)
+	}
+	known := p.g.names()
+	hint := ""
+	if near := Nearest(t.text, known); near != "" {
+		hint = "; did you mean " + near + "?"
+	} else if t.text == "e" {
+		hint = "; write e^x as exp(x)."
+	} else {
+		hint = "."
+	}
+	p.fail(t.at, "unknown name %s%s The names here are %s", brief(t.text), hint, strings.Join(known, ", "))
+}
+
+func (p *parser) unknownFunction(t token) {
+	if slices.Contains(p.g.names(), t.text) {
+		p.fail(t.at, "%s is not a function: write a product as %[1]s*(...)", t.text)
+	}
+	var known []string
+	for _, f := range functions[:fnSide] {
+		known = append(known, f.name)
+	}
+	if near := Nearest(t.text, known); near != "" {
+		p.fail(t.at, "unknown function %s; did you mean %s?", t.text, near)
+	}
+	p.fail(t.at, "unknown function %s. The functions are %s", brief(t.text), strings.Join(known, ", "))
+}
+
+// Nearest returns the candidate that name is most likely a slip for, or "".
+func Nearest(name string, candidates []string) string {
+	typed := []rune(strings.ToLower(spelledOut(name)))
+	best, least := "", len(typed)/2+1
+	for _, candidate := range candidates {
+		meant := []rune(strings.ToLower(spelledOut(candidate)))
+		d := editDistance(typed, meant)
+		if min(len(typed), len(meant)) >= 3 && (strings.HasPrefix(string(typed), string(meant)) || strings.HasPrefix(string(meant), string(typed))) {
+			d = min(d, 1)
+		}
+		if d < least {
+			best, least = candidate, d
+		}
+	}
+	return best
+}
+
+// editDistance counts a swap of neighbours as one edit.
+func editDistance(a, b []rune) int {
+	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		older, old, row = old, row, older
+		row[0] = i + 1
+		for j := range b {
+			cost := 1
+			if a[i] == b[j] {
+				cost = 0
+			}
+			row[j+1] = min(row[j]+1, old[j+1]+1, old[j]+cost)
+			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], older[j-1]+1)
+			}
+		}
+	}
+	return row[len(b)]
+}
