@@ -71,12 +71,46 @@ func (s Series) span(date string) (first, last int, err error) {
 		}
 		return n - 1, n - 1, nil
 	}
-	for _, layout := range []string{"2006", "2006-01", time.DateOnly} {
-		if t, err := time.Parse(layout, date); err == nil {
-			return s.dates.Floor(t), s.dates.Floor(t), nil
-		}
+	readings, err := s.readDate(date)
+	if err != nil {
+		return 0, 0, err
 	}
-	return 0, 0, s.errorf("%q is not a date", date)
+	first, last = s.dates.Span(readings[0])
+	if other, _ := s.dates.Span(readings[len(readings)-1]); other != first {
+		return 0, 0, s.ambiguous(date, readings)
+	}
+	return first, last, nil
+}
+
+func (s Series) readDate(date string) ([]calendar.Stamp, error) {
+	stamp, ok := calendar.Parse(date)
+	if !ok {
+		return nil, s.errorf("%q is not a date; write one like 2020-01-31, 2020-01, 2020Q1 or 2020", date)
+	}
+	return stamp.Readings(), nil
+}
+
+func (s Series) ambiguous(date string, readings []calendar.Stamp) error {
+	return s.errorf("%q may have its day or its month first; write %s or %s", date,
+		readings[0].Time().Format(time.DateOnly), readings[1].Time().Format(time.DateOnly))
+}
+
+// WithDates returns s with dates that begin at start, as in
+// WithDates("1967-01", series.Monthly). They replace any that it had.
+func (s Series) WithDates(start string, frequency Frequency) Series {
+	step, err := calendar.ParseStep(string(frequency))
+	if err != nil {
+		return s.failf("%w", err)
+	}
+	readings, err := s.readDate(start)
+	if err != nil {
+		return s.fail(err)
+	}
+	s.dates = calendar.Starting(readings[0], step)
+	if calendar.Starting(readings[len(readings)-1], step) != s.dates {
+		return s.fail(s.ambiguous(start, readings))
+	}
+	return s
 }
 
 // Offset returns the position in s of the first value of other, which may lie

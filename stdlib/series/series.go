@@ -66,13 +66,15 @@ func (s Series) Named(name string) Series {
 	return s
 }
 
-// failf keeps a mistake, unless s already has one.
-func (s Series) failf(format string, args ...any) Series {
+// fail keeps a mistake, unless s already has one.
+func (s Series) fail(err error) Series {
 	if s.err == nil {
-		s.err = s.errorf(format, args...)
+		s.err = err
 	}
 	return s
 }
+
+func (s Series) failf(format string, args ...any) Series { return s.fail(s.errorf(format, args...)) }
 
 func (s Series) errorf(format string, args ...any) error {
 	subject := "series"
