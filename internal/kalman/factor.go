@@ -1,0 +1,128 @@
+package kalman
+
+import (
+	"slices"
+
+	"kalmanac/internal/arith"
+)
+
+// A factor is the matrix A in x = (a part of finite variance) + A δ, where δ has a
+// flat prior. An observation with z = H A ≠ 0 is spent: it is solved for one element
+// of δ, the pivot, and A loses that column. This is the exact diffuse filter with P∞
+// kept as a factor. Elimination gives the same likelihood as the usual projection, and
+// unlike it does not depend on the units of the states.
+type factor[T any] struct {
+	calculus[T]
+	system  *System
+	layout  layout
+	columns int     // how many are left
+	A       [][][]T // a jet
+	z       [][]T   // a jet of H A
+	gain    [][]T   // a jet of the pivot's column over its z
+
+	fresh, moved [][][]T // room for the computed rows, and for all rows in their next order
+	scalars      [][]T
+	column       [][]T
+}
+
+// newFactor returns the factor at the first step. The system's derivatives are carried.
+func newFactor[T any](o arith.Ops[T], s *System) *factor[T] {
+	size, m, d := len(s.Jet), s.States, len(s.Diffuse)
+	f := &factor[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, layout: newLayout(s), columns: d}
+	f.A, f.fresh, f.moved = matrixJet[T](size, m, d), matrixJet[T](size, len(f.layout.computed), d), matrixJet[T](size, m, 0)
+	f.z, f.scalars = arith.Matrix[T](size, d), arith.Matrix[T](2, size)
+	f.gain, f.column = arith.Matrix[T](size, m), arith.Matrix[T](size, m)
+	for j, i := range s.Diffuse {
+		f.A[0][i][j] = o.Of(1)
+	}
+	return f
+}
+
+// predict replaces A with F A.
+func (f *factor[T]) predict(n int) {
+	for k, splits := range f.rule {
+		clearRows(f.fresh[k])
+		for _, s := range splits {
+			F := f.system.Jet[s.Left].F
+			for i := range F {
+				if row := f.layout.rowOf[F[i].Row]; row >= 0 {
+					f.ops.AddScaled(f.fresh[k][row][:f.columns], f.ops.Of(F[i].At(n)), f.A[s.Right][F[i].Col])
+				}
+			}
+		}
+	}
+	for k := range f.rule {
+		for i, from := range f.layout.heir {
+			f.moved[k][i] = f.A[k][from]
+		}
+		for row, i := range f.layout.computed {
+			copy(f.moved[k][i], f.fresh[k][row][:f.columns])
+		}
+	}
+	f.A, f.moved = f.moved, f.A
+}
+
+// observe sets z = H A.
+func (f *factor[T]) observe(n int) {
+	for k, splits := range f.rule {
+		f.z[k] = f.z[k][:f.columns]
+		clear(f.z[k])
+		for _, s := range splits {
+			addRowProduct(f.ops, f.z[k], f.system.Jet[s.Left].H, n, f.A[s.Right])
+		}
+	}
+}
+
+// spend sets the gain for the observation just made, and removes the pivot's column,
+// whose place the last column takes.
+func (f *factor[T]) spend(pivot int) {
+	pivotZ, inverse := f.scalars[0], f.scalars[1]
+	for k := range f.rule {
+		pivotZ[k], f.z[k] = f.z[k][pivot], dropColumn(f.z[k], pivot)
+		for i, row := range f.A[k] {
+			f.column[k][i], f.A[k][i] = row[pivot], dropColumn(row, pivot)
+		}
+	}
+	f.columns--
+	f.inv(inverse, pivotZ)
+	clearRows(f.gain)
+	f.addScaled(f.gain, 1, inverse, f.column)
+	f.subOuter(f.A, f.gain, f.z)
+}
+
+func dropColumn[T any](row []T, j int) []T {
+	last := len(row) - 1
+	row[j] = row[last]
+	return row[:last]
+}
+
+// An elimination records how one spent observation changed the columns.
+type elimination[T any] struct {
+	pivot   int
+	inverse T   // of the pivot's z
+	z       []T // of the columns that were left
+}
+
+// last returns the elimination that spend just made.
+func (f *factor[T]) last(pivot int) elimination[T] {
+	return elimination[T]{pivot, f.scalars[1][0], slices.Clone(f.z[0])}
+}
+
+// apply rewrites a·δ as share·(z·δ) + rest·(what is left of δ). It overwrites a.
+func (e elimination[T]) apply(o arith.Ops[T], a []T) (share T, rest []T) {
+	share = arith.Mul(o, a[e.pivot], e.inverse)
+	rest = dropColumn(a, e.pivot)
+	o.AddScaled(rest, o.Neg(share), e.z)
+	return share, rest
+}
+
+// spread returns for each column the size of its largest entry, with the states in the given units.
+func (f *factor[T]) spread(units []float64) []float64 {
+	largest := make([]float64, f.columns)
+	for i, row := range f.A[0] {
+		for j, a := range row {
+			largest[j] = max(largest[j], units[i]*arith.Abs(f.ops, a))
+		}
+	}
+	return largest
+}

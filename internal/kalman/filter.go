@@ -1,0 +1,217 @@
+package kalman
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/big"
+	"slices"
+
+	"kalmanac/internal/arith"
+)
+
+// A Want says how much to compute. Each includes those before it.
+type Want int
+
+const (
+	Value    Want = iota
+	Gradient      // by a backward sweep, at a cost that does not grow with the parameters
+	Scores
+	Hessian
+)
+
+// Order returns the highest derivative of the system that is needed.
+func (w Want) Order() int { return [...]int{0, 1, 1, 2}[w] }
+
+// A Result is a log-likelihood with the derivatives that were wanted.
+type Result struct {
+	Jet     []float64 // the log-likelihood and its derivatives
+	Scores  []float64 // a row of first derivatives for each step
+	Terms   int       // how many observations have a term
+	Squares float64   // Σ e²/r over the terms
+	LogFInf float64   // Σ log F∞ over the spent observations
+	Spent   []int     // their steps
+	Widened bool      // whether some steps needed more digits than float64 has
+}
+
+// A Filter evaluates systems on one series. It keeps its buffers and what it has
+// learnt of the diffuse start from one call to the next, so it serves one goroutine.
+type Filter struct {
+	Y    []float64
+	Omit []bool // observations that are filtered but have no term; may be nil
+
+	// Forward leaves every step to the differential filter, as a check on the sweep.
+	Forward bool
+
+	// Rough accepts six digits, which do for the early steps of a climb.
+	Rough bool
+
+	plan    *plan
+	planned *System // the diffuse part that the plan was made for
+	arena   arena
+}
+
+// Reset makes the filter ready for another series, keeping only its buffers.
+func (f *Filter) Reset(y []float64, omit []bool) {
+	*f = Filter{Y: y, Omit: omit, arena: f.arena.trimmed()}
+}
+
+// An evaluation is one call of Evaluate.
+type evaluation struct {
+	ctx    context.Context
+	system *System
+	plan   *plan
+	y      []float64
+	omit   []bool
+	want   Want
+	result *Result
+}
+
+func (e *evaluation) counts(n int) bool { return e.omit == nil || !e.omit[n] }
+
+// Evaluate returns the log-likelihood of the system, whose jet must reach want.Order.
+func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	s = s.upTo(want.Order())
+	if err := f.replan(ctx, s); err != nil {
+		return nil, err
+	}
+	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want}
+	limit := tolerance / arith.Plain{}.Epsilon()
+	if f.Rough {
+		limit *= 1e3
+	}
+
+	// The differential filter takes the steps before lead: those in which a parameter
+	// moves the diffuse gain, and those in which the sweep turns out to lose digits.
+	lead, level := 0, 0
+	switch {
+	case f.Forward || want == Hessian && !tapeFits(s, len(f.Y)):
+		lead = len(f.Y)
+	case s.diffuseMoves():
+		lead = f.plan.end()
+	}
+	for {
+		from, err := e.begin(lead, level, limit)
+		if err == nil && from.step < len(f.Y) {
+			f.arena.reset()
+			err = e.sweep(from, limit, &f.arena)
+		}
+		if loss, ok := errors.AsType[*lossError](err); ok {
+			lead, level = max(loss.step+1, 2*lead), 1
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		return e.finish()
+	}
+}
+
+// begin starts the result afresh, and returns the state from which the sweep goes on.
+func (e *evaluation) begin(lead, level int, limit float64) (origin, error) {
+	if lead == 0 {
+		e.clearResult()
+		return plainOrigin(e.ctx, e.system, e.plan.first, limit)
+	}
+	return attempt[origin]{
+		func(o arith.Ops[float64]) (origin, error) { return leadIn(o, e, lead) },
+		func(o arith.Ops[arith.Pair]) (origin, error) { return leadIn(o, e, lead) },
+		func(o arith.Ops[*big.Float]) (origin, error) { return leadIn(o, e, lead) },
+	}.from(level)
+}
+
+func (e *evaluation) clearResult() {
+	e.result = &Result{Jet: make([]float64, len(e.system.Jet))}
+	if e.want >= Scores {
+		e.result.Scores = make([]float64, len(e.y)*e.system.Params)
+	}
+}
+
+// calm is the cancellation in one step below which more digits are no longer needed.
+const calm = 1e4
+
+// leadIn runs the differential filter up to the step lead, and on until all is calm.
+func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
+	e.clearResult()
+	f, err := newForward(e.ctx, o, e.system, e.plan, tolerance/o.Epsilon())
+	if err != nil {
+		return origin{}, err
+	}
+	result, p := e.result, e.system.Params
+	result.Widened = o.Epsilon() < arith.Plain{}.Epsilon()
+	if result.Widened {
+		lead = max(lead, e.plan.end()) // the plan's gains are rounded to float64
+	}
+	term, pace := make([]float64, len(result.Jet)), f.pacer(e.ctx)
+	for n := e.plan.first; n < len(e.y); n++ {
+		if err := pace.step(); err != nil {
+			return origin{}, err
+		}
+		outcome, err := f.step(n, e.y[n])
+		if err != nil {
+			return origin{}, err
+		}
+		if outcome != predicted {
+			continue
+		}
+		if e.counts(n) {
+			f.term(term)
+			for k, v := range term {
+				result.Jet[k] += v
+			}
+			if result.Scores != nil {
+				copy(result.Scores[n*p:][:p], term[1:])
+			}
+			result.Terms++
+			result.Squares += o.Float(f.square[0])
+		}
+		if n+1 >= lead && n+1 < len(e.y) && f.size <= calm*o.Float(f.r[0]) {
+			return f.origin(n + 1), nil
+		}
+	}
+	return origin{step: len(e.y)}, nil
+}
+
+func (e *evaluation) finish() (*Result, error) {
+	for _, v := range e.result.Jet {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return nil, ErrOverflow
+		}
+	}
+	e.result.LogFInf = e.plan.logFInf
+	e.result.Spent = make([]int, len(e.plan.spends))
+	for i, s := range e.plan.spends {
+		e.result.Spent[i] = s.step
+	}
+	return e.result, nil
+}
+
+// replan keeps the plan if the diffuse part of the system is as it was.
+func (f *Filter) replan(ctx context.Context, s *System) (err error) {
+	first := s.firstStep(f.Y)
+	if len(s.Diffuse) == 0 {
+		f.plan, f.planned = &plan{first: first}, nil
+		return nil
+	}
+	part := diffusePart(s)
+	if f.planned != nil && f.plan.first == first && slices.Equal(part.Diffuse, f.planned.Diffuse) &&
+		sameEntries(part.Jet[0].F, f.planned.Jet[0].F) && sameEntries(part.Jet[0].H, f.planned.Jet[0].H) {
+		return nil
+	}
+	f.planned = nil
+	if f.plan, err = newPlan(ctx, part, f.Y, first, 0); err == nil {
+		f.planned = part
+	}
+	return err
+}
+
+// sameEntries relies on a Path never changing once it has been given to a Filter.
+func sameEntries(a, b []Entry) bool {
+	return slices.EqualFunc(a, b, func(a, b Entry) bool {
+		return a.Row == b.Row && a.Col == b.Col && a.Value == b.Value && len(a.Path) == len(b.Path) &&
+			(a.Path == nil || &a.Path[0] == &b.Path[0] || slices.Equal(a.Path, b.Path))
+	})
+}

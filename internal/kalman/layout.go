@@ -1,0 +1,53 @@
+package kalman
+
+// A layout tells the rows of F that merely copy a state (a shift, a constant) from
+// those that compute one. A copy need not move memory: the new state takes over the
+// slot of its source, and the computed states take the slots that are left.
+type layout struct {
+	heir     []int // after a step, state i has the slot that state heir[i] had
+	computed []int // the states whose rows are computed
+	rowOf    []int // a state's place in computed, or -1
+}
+
+func newLayout(s *System) layout {
+	m := s.States
+	cells := make([]int, 4*m)
+	l := layout{heir: cells[:m], rowOf: cells[m : 2*m], computed: cells[2*m : 2*m : 3*m]}
+	taken := cells[3*m:]
+	copySources(s, l.heir)
+	for i, source := range l.heir {
+		if source >= 0 && taken[source] == 0 {
+			taken[source], l.rowOf[i] = 1, -1
+		} else {
+			l.rowOf[i], l.computed = len(l.computed), append(l.computed, i)
+		}
+	}
+	free := 0
+	for _, i := range l.computed {
+		for taken[free] != 0 {
+			free++
+		}
+		l.heir[i] = free
+		free++
+	}
+	return l
+}
+
+// copySources sets source[i] to the state that row i of F copies at every step and
+// near these parameters, or to a negative number.
+func copySources(s *System, source []int) {
+	const unseen, computed = -1, -2
+	for i := range source {
+		source[i] = unseen
+	}
+	for k := range s.Jet {
+		for i := range s.Jet[k].F {
+			e := &s.Jet[k].F[i]
+			if k == 0 && source[e.Row] == unseen && e.Value == 1 && e.Path == nil {
+				source[e.Row] = e.Col
+			} else {
+				source[e.Row] = computed
+			}
+		}
+	}
+}

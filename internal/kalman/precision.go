@@ -1,0 +1,80 @@
+package kalman
+
+import (
+	"errors"
+	"math"
+	"math/big"
+
+	"kalmanac/internal/arith"
+)
+
+// tolerance is the relative error that rounding may leave in any one prediction variance.
+const tolerance = 3e-9
+
+// A lossError says that the precision in use did not do for the given step.
+type lossError struct {
+	step  int
+	final error // what to report if no precision does
+}
+
+func (e *lossError) Error() string { return e.final.Error() }
+
+// A gauge watches for cancellation. Rounding errors made while the variances were
+// large stay in V, so their peak is what a later prediction variance is measured against.
+type gauge struct {
+	limit, peak float64
+}
+
+// note takes the size of a step: R + Σ H(i)² V(i,i).
+func (g *gauge) note(size float64) {
+	if !(size <= g.peak) {
+		g.peak = size
+	}
+}
+
+// holds reports whether the prediction variance r can be trusted.
+func (g *gauge) holds(r float64) bool { return r > 0 && g.peak <= g.limit*r && r < math.MaxFloat64 }
+
+// failure explains why r, at step n, does not hold.
+func (g *gauge) failure(n int, r float64) error {
+	switch {
+	case !(g.peak < math.MaxFloat64 && math.Abs(r) < math.MaxFloat64):
+		return &StepError{n, ErrOverflow}
+	case g.peak == 0:
+		return &StepError{n, ErrNoVariance}
+	}
+	return &lossError{n, &StepError{n, ErrNoVariance}}
+}
+
+// An attempt is one computation, instantiated in each precision.
+type attempt[R any] struct {
+	plain  func(arith.Ops[float64]) (R, error)
+	double func(arith.Ops[arith.Pair]) (R, error)
+	big    func(arith.Ops[*big.Float]) (R, error)
+}
+
+// precisions is the number of levels that an attempt can be made at.
+const precisions = 4
+
+// from makes the attempt with more and more digits, from the given level, until it has enough.
+func (a attempt[R]) from(level int) (result R, err error) {
+	for ; ; level++ {
+		switch level {
+		case 0:
+			result, err = a.plain(arith.Plain{})
+		case 1:
+			result, err = a.double(arith.Double{})
+		case 2:
+			result, err = a.big(arith.Big{Bits: 320})
+		default:
+			result, err = a.big(arith.Big{Bits: 960})
+		}
+		loss, ok := errors.AsType[*lossError](err)
+		if !ok {
+			return result, err
+		}
+		if level >= precisions-1 {
+			return result, loss.final
+		}
+	}
+}

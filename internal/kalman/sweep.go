@@ -1,0 +1,261 @@
+package kalman
+
+import (
+	"math"
+	"sort"
+
+	"kalmanac/internal/simd"
+)
+
+// A sweep is the Kalman filter on one symmetric matrix that holds both x and V,
+//
+//	S = | V   x |
+//	    | xᵀ  · |
+//
+// for which a step is
+//
+//	S = F S Fᵀ + W
+//	u = S Hᵀ - (0, …, 0, y)      its last element is -e
+//	r = H u + R
+//	S = S - u uᵀ / r
+//
+// so that its derivatives, too, are those of one matrix. The corner is never read.
+type sweep struct {
+	*evaluation
+	layout layout
+	ring
+	value coefficients
+	m, w  int // the number of states, and the padded length of a row of S
+	gauge gauge
+	next  int // the plan's next spend
+
+	S    []float64
+	FS   []float64 // the computed rows of F S
+	rows []float64 // the computed rows of F S Fᵀ
+	u, K []float64
+	work []float64
+	r    float64
+}
+
+func newSweep(e *evaluation, limit float64, a *arena) *sweep {
+	m := e.system.States
+	s := &sweep{evaluation: e, layout: newLayout(e.system), m: m, w: simd.Pad(m + 1), gauge: gauge{limit: limit}}
+	s.value = newCoefficients(&e.system.Jet[0], &s.layout)
+	c := len(s.layout.computed)
+	s.S, s.FS, s.rows = a.dirty(s.size()), a.dirty(c*s.w), a.dirty(c*s.w)
+	s.u, s.K, s.work = a.dirty(s.w), a.dirty(s.w), a.dirty(s.w)
+	return s
+}
+
+func (s *sweep) size() int { return (s.m + 1) * s.w }
+
+// row returns row i of a matrix with rows as long as those of S.
+func (s *sweep) row(matrix []float64, i int) []float64 { return matrix[i*s.w:][:s.w] }
+
+// sweep adds to the result all that comes after the origin.
+func (e *evaluation) sweep(from origin, limit float64, a *arena) error {
+	s := newSweep(e, limit, a)
+	switch {
+	case e.want == Value:
+		return s.run(from, nil, nil)
+	case e.want == Scores || !tapeFits(e.system, len(e.y)):
+		return s.run(from, nil, newTangents(s, from, a))
+	}
+	tape := newTape(s, from.step, a)
+	if err := s.run(from, tape, nil); err != nil {
+		return err
+	}
+	back := newAdjoint(s, tape, a)
+	if e.want == Gradient {
+		return back.run(from, nil)
+	}
+	return newCurvature(back, from, a).run(from)
+}
+
+// restart puts the sweep at the origin.
+func (s *sweep) restart(from origin) {
+	s.ring = newRing(&s.layout)
+	s.fill(s.S, &from.jet[0])
+	s.gauge.peak = 0
+	s.next = sort.Search(len(s.plan.spends), func(i int) bool { return s.plan.spends[i].step >= from.step })
+}
+
+func (s *sweep) fill(S []float64, start *Matrices) {
+	clear(S)
+	for _, e := range start.X0 {
+		S[e.Row*s.w+s.m] += e.Value
+		S[s.m*s.w+e.Row] += e.Value
+	}
+	for _, e := range start.V0 {
+		S[e.Row*s.w+e.Col] += e.Value
+	}
+}
+
+// run filters from the origin and sums the log-likelihood. It records on the tape and
+// carries the tangents, where there are any.
+func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
+	s.restart(from)
+	var sum likelihood
+	var steady *steadyState
+	if tape == nil && tangents == nil {
+		steady = newSteadyState(s, from.step)
+	}
+	pace := newPacer(s.ctx, len(s.system.Jet)*s.size())
+	for n := from.step; n < len(s.y); n++ {
+		if err := pace.step(); err != nil {
+			return err
+		}
+		if tape != nil {
+			tape.keepRows(n, tape.rowsF, 0)
+		}
+		s.multiply(n)
+		if tangents != nil {
+			tangents.predict(n)
+		}
+		s.predict(n)
+		outcome, err := s.observe(n)
+		if err != nil {
+			return err
+		}
+		if tape != nil {
+			tape.keep(n, outcome)
+		}
+		if tangents != nil {
+			tangents.update(n, outcome)
+		}
+		s.update(outcome)
+		if outcome == predicted && s.counts(n) {
+			sum.add(s.u[s.m], s.r)
+		}
+		if steady != nil && steady.reached(n, outcome) {
+			if n, err = steady.run(n, &sum); err != nil {
+				return err
+			}
+		}
+	}
+	sum.addTo(s.result)
+	return nil
+}
+
+// multiply turns the ring and computes the new rows of F S, leaving S as it is.
+func (s *sweep) multiply(n int) {
+	s.value.load(n)
+	s.advance()
+	for k, terms := range s.value.F {
+		simd.Combine(s.row(s.FS, k), s.S, terms, s.was)
+	}
+}
+
+// predict completes S = F S Fᵀ + W.
+func (s *sweep) predict(n int) {
+	s.sandwich(s.rows, s.FS)
+	s.place(s.S, s.rows, s.value.W, n)
+}
+
+// sandwich sets the computed rows of X Fᵀ from those of X. Where they meet the computed
+// columns, it takes the lower triangle for both.
+func (s *sweep) sandwich(rows, X []float64) {
+	copy(rows, X)
+	for k, i := range s.layout.computed {
+		x := s.row(X, k)
+		for l, j := range s.layout.computed[:k+1] {
+			v := dot(s.value.F[l], x, s.was)
+			rows[k*s.w+s.slot[j]], rows[l*s.w+s.slot[i]] = v, v
+		}
+	}
+}
+
+// place writes the computed rows and columns into S, and adds W.
+func (s *sweep) place(S, rows []float64, W []Entry, n int) {
+	for k, i := range s.layout.computed {
+		simd.SetCross(S, s.row(rows, k), s.slot[i], s.m+1)
+	}
+	for i := range W {
+		S[s.slot[W[i].Row]*s.w+s.slot[W[i].Col]] += W[i].At(n)
+	}
+}
+
+// observe sets u and r, and K if the observation is spent.
+func (s *sweep) observe(n int) (outcome, error) {
+	y := s.y[n]
+	if missing(y) {
+		return skipped, nil
+	}
+	simd.Combine(s.u, s.S, s.value.H, s.slot)
+	s.u[s.m] -= y
+	r := s.value.noise()
+	size := r
+	for _, h := range s.value.H {
+		i := s.slot[h.Index]
+		r += h.Coef * s.u[i]
+		size += h.Coef * h.Coef * math.Abs(s.S[i*s.w+i])
+	}
+	s.r = r
+	s.gauge.note(size)
+	if s.next < len(s.plan.spends) && s.plan.spends[s.next].step == n {
+		clear(s.K)
+		for i, k := range s.plan.spends[s.next].gain {
+			s.K[s.slot[i]] = k
+		}
+		s.next++
+		return consumed, nil
+	}
+	if !s.gauge.holds(r) {
+		return predicted, s.gauge.failure(n, r)
+	}
+	return predicted, nil
+}
+
+// gain sets K = u / r, which the likelihood alone does not need.
+func (s *sweep) gain(outcome outcome) {
+	if outcome == predicted {
+		simd.Mix(s.K, 1/s.r, s.u, 0, s.u)
+	}
+}
+
+func (s *sweep) update(outcome outcome) {
+	switch outcome {
+	case predicted:
+		simd.RankOne(s.S, -1/s.r, s.u, s.m+1)
+	case consumed:
+		s.updateWithGain(s.S, s.u, s.r)
+	}
+}
+
+// updateWithGain sets S = S - u Kᵀ - K uᵀ + r K Kᵀ. It is the update for a given gain, and
+// also the derivative of the ordinary update, whose own gain is at an optimum.
+func (s *sweep) updateWithGain(S, u []float64, r float64) {
+	simd.Mix(s.work, r/2, s.K, -1, u)
+	simd.RankTwo(S, s.work, s.K, s.m+1)
+}
+
+// A likelihood sums the terms. It multiplies the variances, to take few logarithms.
+type likelihood struct {
+	terms                  int
+	squares, logs, product float64
+}
+
+func (l *likelihood) add(e, r float64) {
+	l.terms++
+	l.squares += e * e / r
+	product := l.product * r
+	if !(product > 1e-290 && product < 1e290) {
+		l.flush()
+		product = r
+	}
+	l.product = product
+}
+
+func (l *likelihood) flush() {
+	if l.product != 0 {
+		l.logs += math.Log(l.product)
+	}
+	l.product = 0
+}
+
+func (l *likelihood) addTo(result *Result) {
+	l.flush()
+	result.Terms += l.terms
+	result.Squares += l.squares
+	result.Jet[0] -= (float64(l.terms)*math.Log(2*math.Pi) + l.logs + l.squares) / 2
+}

@@ -1,0 +1,50 @@
+//go:build !purego
+
+package simd
+
+import "golang.org/x/sys/cpu"
+
+var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+// Each kernel jumps to its portable twin unless useAVX2 is set. Choosing in the
+// assembly spares a call, which is much of the cost at a dozen states.
+
+// Combine sets dst to the sum over the terms of Coef times row slot[Index] of s.
+//
+//go:noescape
+func Combine(dst, s []float64, terms []Term, slot []int)
+
+// MulVec sets dst to the sum over i < rows of x[i] times row i of s.
+//
+//go:noescape
+func MulVec(dst, s, x []float64, rows int)
+
+// RankOne adds alpha u uᵀ to the first rows of s.
+//
+//go:noescape
+func RankOne(s []float64, alpha float64, u []float64, rows int)
+
+// RankTwo adds a bᵀ + b aᵀ to the first rows of s.
+//
+//go:noescape
+func RankTwo(s, a, b []float64, rows int)
+
+// AddDots adds to each dst[i] alpha times the dot product of x and the row at i*stride.
+//
+//go:noescape
+func AddDots(dst []float64, alpha float64, rows []float64, stride int, x []float64)
+
+// Mix sets dst to a x + b y.
+//
+//go:noescape
+func Mix(dst []float64, a float64, x []float64, b float64, y []float64)
+
+// AddScaled adds a x to dst, which may have any length.
+//
+//go:noescape
+func AddScaled(dst []float64, a float64, x []float64)
+
+// SetCross writes v into the row and the column numbered at, in a matrix of the given rows.
+//
+//go:noescape
+func SetCross(s, v []float64, at, rows int)

@@ -1,0 +1,402 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// The matrix kernels work on panels of 16 columns, whose four registers stay put
+// while the rows go by, and then on panels of 4. In all of them R8 is the length of
+// a row and R9 the offset of the panel, in bytes.
+
+#define OR_PORTABLE(twin) \
+	CMPB ·useAVX2(SB), $0 \
+	JNE  2(PC)            \
+	JMP  twin(SB)
+
+// Goes to label unless a panel of that many bytes is left.
+#define PANEL(bytes, label) \
+	LEAQ bytes(R9), AX \
+	CMPQ AX, R8        \
+	JGT  label
+
+#define ZERO16 \
+	VXORPD Y0, Y0, Y0 \
+	VXORPD Y1, Y1, Y1 \
+	VXORPD Y2, Y2, Y2 \
+	VXORPD Y3, Y3, Y3
+
+// Y0..Y3 += Y4 * the panel at AX.
+#define ADD16 \
+	VFMADD231PD (AX), Y4, Y0   \
+	VFMADD231PD 32(AX), Y4, Y1 \
+	VFMADD231PD 64(AX), Y4, Y2 \
+	VFMADD231PD 96(AX), Y4, Y3
+
+#define LOAD16(base, a, b, c, d) \
+	VMOVUPD (base)(R9*1), a   \
+	VMOVUPD 32(base)(R9*1), b \
+	VMOVUPD 64(base)(R9*1), c \
+	VMOVUPD 96(base)(R9*1), d
+
+#define STORE16(base) \
+	VMOVUPD Y0, (base)(R9*1)   \
+	VMOVUPD Y1, 32(base)(R9*1) \
+	VMOVUPD Y2, 64(base)(R9*1) \
+	VMOVUPD Y3, 96(base)(R9*1)
+
+// Y0..Y3 += factor * a..d.
+#define FMA16(factor, a, b, c, d) \
+	VFMADD231PD a, factor, Y0 \
+	VFMADD231PD b, factor, Y1 \
+	VFMADD231PD c, factor, Y2 \
+	VFMADD231PD d, factor, Y3
+
+// Points AX at the panel of the row of the term at BX, and puts its coefficient in Y4.
+#define TERM \
+	MOVQ         (BX), AX        \
+	MOVQ         (R11)(AX*8), AX \
+	IMULQ        R8, AX          \
+	ADDQ         R13, AX         \
+	VBROADCASTSD 8(BX), Y4       \
+	ADDQ         $16, BX
+
+// func Combine(dst, s []float64, terms []Term, slot []int)
+TEXT ·Combine(SB), NOSPLIT, $0-96
+	OR_PORTABLE(·combine)
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), R8
+	MOVQ s_base+24(FP), SI
+	MOVQ terms_base+48(FP), R10
+	MOVQ terms_len+56(FP), R12
+	MOVQ slot_base+72(FP), R11
+	SHLQ $3, R8
+	SHLQ $4, R12
+	ADDQ R10, R12
+	XORQ R9, R9
+
+wide:
+	PANEL(128, narrow)
+	ZERO16
+	LEAQ (SI)(R9*1), R13
+	MOVQ R10, BX
+	JMP  wideTest
+
+wideTerm:
+	TERM
+	ADD16
+
+wideTest:
+	CMPQ BX, R12
+	JLT  wideTerm
+	STORE16(DI)
+	ADDQ $128, R9
+	JMP  wide
+
+narrow:
+	PANEL(32, done)
+	VXORPD Y0, Y0, Y0
+	LEAQ   (SI)(R9*1), R13
+	MOVQ   R10, BX
+	JMP    narrowTest
+
+narrowTerm:
+	TERM
+	VFMADD231PD (AX), Y4, Y0
+
+narrowTest:
+	CMPQ    BX, R12
+	JLT     narrowTerm
+	VMOVUPD Y0, (DI)(R9*1)
+	ADDQ    $32, R9
+	JMP     narrow
+
+done:
+	VZEROUPPER
+	RET
+
+// func MulVec(dst, s, x []float64, rows int)
+TEXT ·MulVec(SB), NOSPLIT, $0-80
+	OR_PORTABLE(·mulVec)
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), R8
+	MOVQ s_base+24(FP), SI
+	MOVQ x_base+48(FP), R10
+	MOVQ rows+72(FP), R12
+	SHLQ $3, R8
+	XORQ R9, R9
+
+wide:
+	PANEL(128, narrow)
+	ZERO16
+	LEAQ (SI)(R9*1), AX
+	XORQ CX, CX
+
+wideRow:
+	VBROADCASTSD (R10)(CX*8), Y4
+	ADD16
+	ADDQ R8, AX
+	INCQ CX
+	CMPQ CX, R12
+	JLT  wideRow
+	STORE16(DI)
+	ADDQ $128, R9
+	JMP  wide
+
+narrow:
+	PANEL(32, done)
+	VXORPD Y0, Y0, Y0
+	LEAQ   (SI)(R9*1), AX
+	XORQ   CX, CX
+
+narrowRow:
+	VBROADCASTSD (R10)(CX*8), Y4
+	VFMADD231PD  (AX), Y4, Y0
+	ADDQ         R8, AX
+	INCQ         CX
+	CMPQ         CX, R12
+	JLT          narrowRow
+	VMOVUPD      Y0, (DI)(R9*1)
+	ADDQ         $32, R9
+	JMP          narrow
+
+done:
+	VZEROUPPER
+	RET
+
+// func RankOne(s []float64, alpha float64, u []float64, rows int)
+TEXT ·RankOne(SB), NOSPLIT, $0-64
+	OR_PORTABLE(·rankOne)
+	MOVQ         s_base+0(FP), SI
+	VBROADCASTSD alpha+24(FP), Y5
+	MOVQ         u_base+32(FP), R10
+	MOVQ         u_len+40(FP), R8
+	MOVQ         rows+56(FP), R12
+	SHLQ         $3, R8
+	XORQ         R9, R9
+
+wide:
+	PANEL(128, narrow)
+	VMULPD (R10)(R9*1), Y5, Y6
+	VMULPD 32(R10)(R9*1), Y5, Y7
+	VMULPD 64(R10)(R9*1), Y5, Y8
+	VMULPD 96(R10)(R9*1), Y5, Y9
+	MOVQ   SI, DI
+	XORQ   CX, CX
+
+wideRow:
+	VBROADCASTSD (R10)(CX*8), Y4
+	LOAD16(DI, Y0, Y1, Y2, Y3)
+	FMA16(Y4, Y6, Y7, Y8, Y9)
+	STORE16(DI)
+	ADDQ R8, DI
+	INCQ CX
+	CMPQ CX, R12
+	JLT  wideRow
+	ADDQ $128, R9
+	JMP  wide
+
+narrow:
+	PANEL(32, done)
+	VMULPD (R10)(R9*1), Y5, Y6
+	LEAQ   (SI)(R9*1), DI
+	XORQ   CX, CX
+
+narrowRow:
+	VBROADCASTSD (R10)(CX*8), Y0
+	VFMADD213PD  (DI), Y6, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         R8, DI
+	INCQ         CX
+	CMPQ         CX, R12
+	JLT          narrowRow
+	ADDQ         $32, R9
+	JMP          narrow
+
+done:
+	VZEROUPPER
+	RET
+
+// func RankTwo(s, a, b []float64, rows int)
+TEXT ·RankTwo(SB), NOSPLIT, $0-80
+	OR_PORTABLE(·rankTwo)
+	MOVQ s_base+0(FP), SI
+	MOVQ a_base+24(FP), R10
+	MOVQ a_len+32(FP), R8
+	MOVQ b_base+48(FP), R11
+	MOVQ rows+72(FP), R12
+	SHLQ $3, R8
+	XORQ R9, R9
+
+wide:
+	PANEL(128, narrow)
+	LOAD16(R11, Y6, Y7, Y8, Y9)
+	LOAD16(R10, Y10, Y11, Y12, Y13)
+	MOVQ SI, DI
+	XORQ CX, CX
+
+wideRow:
+	VBROADCASTSD (R10)(CX*8), Y4
+	VBROADCASTSD (R11)(CX*8), Y5
+	LOAD16(DI, Y0, Y1, Y2, Y3)
+	FMA16(Y4, Y6, Y7, Y8, Y9)
+	FMA16(Y5, Y10, Y11, Y12, Y13)
+	STORE16(DI)
+	ADDQ R8, DI
+	INCQ CX
+	CMPQ CX, R12
+	JLT  wideRow
+	ADDQ $128, R9
+	JMP  wide
+
+narrow:
+	PANEL(32, done)
+	VMOVUPD (R11)(R9*1), Y6
+	VMOVUPD (R10)(R9*1), Y10
+	LEAQ    (SI)(R9*1), DI
+	XORQ    CX, CX
+
+narrowRow:
+	VBROADCASTSD (R10)(CX*8), Y0
+	VBROADCASTSD (R11)(CX*8), Y5
+	VFMADD213PD  (DI), Y6, Y0
+	VFMADD231PD  Y10, Y5, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         R8, DI
+	INCQ         CX
+	CMPQ         CX, R12
+	JLT          narrowRow
+	ADDQ         $32, R9
+	JMP          narrow
+
+done:
+	VZEROUPPER
+	RET
+
+// func AddDots(dst []float64, alpha float64, rows []float64, stride int, x []float64)
+TEXT ·AddDots(SB), NOSPLIT, $0-88
+	OR_PORTABLE(·addDots)
+	MOVQ   dst_base+0(FP), DI
+	MOVQ   dst_len+8(FP), CX
+	VMOVSD alpha+24(FP), X5
+	MOVQ   rows_base+32(FP), SI
+	MOVQ   stride+56(FP), R11
+	MOVQ   x_base+64(FP), R10
+	MOVQ   x_len+72(FP), R8
+	SHLQ   $3, R8
+	TESTQ  CX, CX
+	JEQ    done
+
+row:
+	VXORPD Y0, Y0, Y0
+	XORQ   R9, R9
+
+column:
+	VMOVUPD      (R10)(R9*1), Y1
+	VFMADD231PD  (SI)(R9*1), Y1, Y0
+	ADDQ         $32, R9
+	CMPQ         R9, R8
+	JLT          column
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VFMADD213SD  (DI), X5, X0
+	VMOVSD       X0, (DI)
+	ADDQ         $8, DI
+	LEAQ         (SI)(R11*8), SI
+	DECQ         CX
+	JNE          row
+
+done:
+	VZEROUPPER
+	RET
+
+// func Mix(dst []float64, a float64, x []float64, b float64, y []float64)
+TEXT ·Mix(SB), NOSPLIT, $0-88
+	OR_PORTABLE(·mix)
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), R8
+	VBROADCASTSD a+24(FP), Y4
+	MOVQ         x_base+32(FP), R10
+	VBROADCASTSD b+56(FP), Y5
+	MOVQ         y_base+64(FP), R11
+	XORQ         CX, CX
+
+loop:
+	VMULPD      (R10)(CX*8), Y4, Y0
+	VFMADD231PD (R11)(CX*8), Y5, Y0
+	VMOVUPD     Y0, (DI)(CX*8)
+	ADDQ        $4, CX
+	CMPQ        CX, R8
+	JLT         loop
+	VZEROUPPER
+	RET
+
+// func AddScaled(dst []float64, a float64, x []float64)
+TEXT ·AddScaled(SB), NOSPLIT, $0-56
+	OR_PORTABLE(·addScaled)
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), R8
+	VBROADCASTSD a+24(FP), Y4
+	MOVQ         x_base+32(FP), SI
+	SHLQ         $3, R8
+	XORQ         R9, R9
+
+wide:
+	PANEL(128, narrow)
+	LOAD16(DI, Y0, Y1, Y2, Y3)
+	LEAQ (SI)(R9*1), AX
+	ADD16
+	STORE16(DI)
+	ADDQ $128, R9
+	JMP  wide
+
+narrow:
+	PANEL(32, single)
+	VMOVUPD     (DI)(R9*1), Y0
+	VFMADD231PD (SI)(R9*1), Y4, Y0
+	VMOVUPD     Y0, (DI)(R9*1)
+	ADDQ        $32, R9
+	JMP         narrow
+
+single:
+	PANEL(8, done)
+	VMOVSD      (DI)(R9*1), X0
+	VFMADD231SD (SI)(R9*1), X4, X0
+	VMOVSD      X0, (DI)(R9*1)
+	ADDQ        $8, R9
+	JMP         single
+
+done:
+	VZEROUPPER
+	RET
+
+// func SetCross(s, v []float64, at, rows int)
+TEXT ·SetCross(SB), NOSPLIT, $0-64
+	OR_PORTABLE(·setCross)
+	MOVQ s_base+0(FP), SI
+	MOVQ v_base+24(FP), R10
+	MOVQ v_len+32(FP), R8
+	MOVQ at+48(FP), R11
+	MOVQ rows+56(FP), R12
+	SHLQ $3, R8
+	LEAQ (SI)(R11*8), DI
+	XORQ CX, CX
+
+column:
+	MOVQ  (R10)(CX*8), AX
+	MOVQ  AX, (DI)
+	ADDQ  R8, DI
+	INCQ  CX
+	CMPQ  CX, R12
+	JLT   column
+	IMULQ R8, R11
+	ADDQ  R11, SI
+	XORQ  R9, R9
+
+row:
+	VMOVUPD (R10)(R9*1), Y0
+	VMOVUPD Y0, (SI)(R9*1)
+	ADDQ    $32, R9
+	CMPQ    R9, R8
+	JLT     row
+	VZEROUPPER
+	RET

@@ -1,0 +1,31 @@
+//go:build !amd64 || purego
+
+package simd
+
+var useAVX2 = false
+
+// Combine sets dst to the sum over the terms of Coef times row slot[Index] of s.
+func Combine(dst, s []float64, terms []Term, slot []int) { combine(dst, s, terms, slot) }
+
+// MulVec sets dst to the sum over i < rows of x[i] times row i of s.
+func MulVec(dst, s, x []float64, rows int) { mulVec(dst, s, x, rows) }
+
+// RankOne adds alpha u uᵀ to the first rows of s.
+func RankOne(s []float64, alpha float64, u []float64, rows int) { rankOne(s, alpha, u, rows) }
+
+// RankTwo adds a bᵀ + b aᵀ to the first rows of s.
+func RankTwo(s, a, b []float64, rows int) { rankTwo(s, a, b, rows) }
+
+// AddDots adds to each dst[i] alpha times the dot product of x and the row at i*stride.
+func AddDots(dst []float64, alpha float64, rows []float64, stride int, x []float64) {
+	addDots(dst, alpha, rows, stride, x)
+}
+
+// Mix sets dst to a x + b y.
+func Mix(dst []float64, a float64, x []float64, b float64, y []float64) { mix(dst, a, x, b, y) }
+
+// AddScaled adds a x to dst, which may have any length.
+func AddScaled(dst []float64, a float64, x []float64) { addScaled(dst, a, x) }
+
+// SetCross writes v into the row and the column numbered at, in a matrix of the given rows.
+func SetCross(s, v []float64, at, rows int) { setCross(s, v, at, rows) }

@@ -1,0 +1,65 @@
+package simd
+
+func combine(dst, s []float64, terms []Term, slot []int) {
+	clear(dst)
+	for _, t := range terms {
+		addScaled(dst, t.Coef, s[slot[t.Index]*len(dst):])
+	}
+}
+
+func mulVec(dst, s, x []float64, rows int) {
+	clear(dst)
+	for i, xi := range x[:rows] {
+		addScaled(dst, xi, s[i*len(dst):])
+	}
+}
+
+func rankOne(s []float64, alpha float64, u []float64, rows int) {
+	w := len(u)
+	for i, ui := range u[:rows] {
+		addScaled(s[i*w:][:w], alpha*ui, u)
+	}
+}
+
+func rankTwo(s, a, b []float64, rows int) {
+	w := len(a)
+	b = b[:w]
+	for i := range rows {
+		row, ai, bi := s[i*w:][:w], a[i], b[i]
+		for j := range row {
+			row[j] += ai*b[j] + bi*a[j]
+		}
+	}
+}
+
+func addDots(dst []float64, alpha float64, rows []float64, stride int, x []float64) {
+	for i := range dst {
+		sum := 0.0
+		for j, v := range rows[i*stride:][:len(x)] {
+			sum += v * x[j]
+		}
+		dst[i] += alpha * sum
+	}
+}
+
+func mix(dst []float64, a float64, x []float64, b float64, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] = a*x[i] + b*y[i]
+	}
+}
+
+func addScaled(dst []float64, a float64, x []float64) {
+	x = x[:len(dst)]
+	for i := range dst {
+		dst[i] += a * x[i]
+	}
+}
+
+func setCross(s, v []float64, at, rows int) {
+	w := len(v)
+	for i, vi := range v[:rows] {
+		s[i*w+at] = vi
+	}
+	copy(s[at*w:], v)
+}

@@ -1,0 +1,52 @@
+package simd
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Small whole numbers make every sum exact, so the two paths must agree to the bit.
+func TestKernelsAgreeWithThePortablePath(t *testing.T) {
+	if !useAVX2 {
+		t.Skip("this processor runs the portable path only")
+	}
+	rng := rand.New(rand.NewPCG(1, 2))
+	vector := func(n int) []float64 {
+		v := make([]float64, n)
+		for i := range v {
+			v[i] = float64(rng.IntN(19) - 9)
+		}
+		return v
+	}
+	for rows := 1; rows <= 41; rows++ {
+		w := Pad(rows)
+		s, a, b, slot, at := vector(rows*w), vector(w), vector(w), rng.Perm(rows), rng.IntN(rows)
+		terms := make([]Term, rng.IntN(rows+1))
+		for i := range terms {
+			terms[i] = Term{rng.IntN(rows), float64(i - 3)}
+		}
+		for name, kernel := range map[string]func(out []float64){
+			"Combine":   func(out []float64) { Combine(out[:w], s, terms, slot) },
+			"MulVec":    func(out []float64) { MulVec(out[:w], s, a, rows) },
+			"RankOne":   func(out []float64) { RankOne(out, -2, a, rows) },
+			"RankTwo":   func(out []float64) { RankTwo(out, a, b, rows) },
+			"AddDots":   func(out []float64) { AddDots(out[:at], 3, s, w, a) },
+			"Mix":       func(out []float64) { Mix(out[:w], 2, a, -3, b) },
+			"AddScaled": func(out []float64) { AddScaled(out[:rows], 2, a) },
+			"SetCross":  func(out []float64) { SetCross(out, a, at, rows) },
+		} {
+			got := vector(rows*w + 2*Lanes) // the excess shows a write past the end
+			want := slices.Clone(got)
+			kernel(got)
+			restore := Portable()
+			kernel(want)
+			restore()
+			if !floats.Equal(got, want) {
+				t.Errorf("%s on %d rows:\n got %v\nwant %v", name, rows, got, want)
+			}
+		}
+	}
+}
