@@ -21,7 +21,14 @@ func (s *sheet) findBody(values ...int) ([]grid.Row, error) {
 	}
 	first, last := s.bounds(rows, values)
 	if first < 0 {
-		return nil, s.errorf(s.sample[0], "%s is not a row of data; %s", s.quoteRow(s.sample[0]), chooseLines)
+		row := s.sample[0]
+		switch {
+		case s.key.columns != nil && !s.key.valid(row):
+			return nil, s.badKey(row)
+		case !s.isMissing(row.Cell(values[0])):
+			return nil, s.notNumber(row, values[0])
+		}
+		return nil, s.noValues(row, values[0])
 	}
 	if err := s.checkAbove(rows[:first], rows[first], values); err != nil {
 		return nil, err
@@ -103,7 +110,7 @@ func (s *sheet) isValueRow(row grid.Row, values []int) bool {
 	found := false
 	for c, col := range s.columns {
 		cell := row.Cell(c)
-		if !col.holdsValues() && !slices.Contains(values, c) {
+		if !col.holdsValues() && !slices.Contains(values, c) || s.NoDates && col.role >= dateRole && !slices.Contains(values, c) {
 			continue
 		}
 		if !s.isMissing(cell) && !grid.IsNumber(cell) {
@@ -160,8 +167,7 @@ func isStray(cell string) bool {
 	if cell == "" || grid.IsMissing(cell) || strings.ContainsAny(cell, ":：") || strings.ContainsRune("*(©", []rune(cell)[0]) {
 		return false
 	}
-	n := len(strings.Fields(cell))
-	return n == 1 && len(cell) < 12 || n == 2 && hasDigit(cell)
+	return len(cell) < 12 && !strings.Contains(cell, " ")
 }
 
 // checkOutside refuses a row beside the data that looks like broken data.
@@ -172,8 +178,10 @@ func (s *sheet) checkOutside(row, edge grid.Row, values []int, adjacent bool) er
 	if s.key.columns == nil {
 		for c, col := range s.columns {
 			cell := row.Cell(c)
-			broken := grid.KindOf(cell) == grid.Text && (looksLikeNumber(cell) && !hasWord(strings.Join(row.Cells, " ")) || adjacent && s.besideNumber(row, c))
-			if (col.holdsValues() || c == values[0]) && (broken || adjacent && cell != "" && !hasDigit(cell) && looksLikeNumber(cell)) {
+			if !col.holdsValues() && c != values[0] || grid.KindOf(cell) != grid.Text || s.isMissing(cell) {
+				continue
+			}
+			if looksLikeNumber(cell) && (adjacent || row.Width() == 1) || adjacent && (s.besideNumber(row, c) || isNumberWithWord(cell)) {
 				return s.notNumber(row, c)
 			}
 		}

@@ -108,6 +108,9 @@ func (s *sheet) findHeader() error {
 			continue
 		}
 		names, score := s.asHeader(row)
+		if s.width == 1 && i > 0 && s.Rows[i-1].Width() > 0 && isNumberWithWord(row.Cell(0)) && !sameName(row.Cell(0), s.Column) {
+			score = 0 // "about 112" right below what may be the header
+		}
 		if score > best {
 			s.header, s.names, best = i, names, score
 		}

@@ -52,9 +52,13 @@ func (s *sheet) numbers(body []grid.Row, columns ...int) ([]float64, error) {
 		}
 	}
 	if !found {
-		return nil, s.errorf(body[0], "the column %s has no values: all are missing", grid.Quote(s.label(columns[0])))
+		return nil, s.noValues(body[0], columns[0])
 	}
 	return values, nil
+}
+
+func (s *sheet) noValues(first grid.Row, c int) error {
+	return s.errorf(first, "the column %s has no values: from here on, all are missing", grid.Quote(s.label(c)))
 }
 
 func (s *sheet) notNumber(row grid.Row, c int) error {
@@ -70,6 +74,8 @@ func (s *sheet) notNumber(row grid.Row, c int) error {
 		return s.errorf(row, "the formula %s%s has no stored result; open the workbook in a spreadsheet and save it", quoted, where)
 	case slices.Contains([]string{"inf", "infinity"}, calendar.Fold(cell)):
 		return s.errorf(row, "%s%s is infinite; correct it, or if it stands for a missing value, add series.Missing(%[1]s)", quoted, where)
+	case grid.IsNumber(strings.Trim(cell, "()")), grid.IsNumber(strings.TrimSuffix(cell, "-")):
+		return s.errorf(row, "%s%s is not a number; if it is negative, write it with a minus in front", quoted, where)
 	case s.key.columns == nil && hasWord(cell):
 		return s.errorf(row, "%s%s is not a number; add series.Missing(%[1]s) if it stands for a missing value, or %[3]s", quoted, where, chooseLines)
 	}

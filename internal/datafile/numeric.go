@@ -96,7 +96,7 @@ func (s *sheet) numericDates(candidates []int) key {
 	for _, c := range candidates {
 		col := s.columns[c]
 		named := col.role >= dateRole
-		if !col.holdsValues() || !s.hasValuesBeside(c) && !(named && s.hasNameBeside(c)) {
+		if !col.holdsValues() || !s.hasValuesBeside(c) && !(named && s.hasNameBeside(c)) && !s.isLoneDates(c) {
 			continue
 		}
 		var best key
@@ -112,6 +112,11 @@ func (s *sheet) numericDates(candidates []int) key {
 		}
 	}
 	return key{}
+}
+
+// isLoneDates sees a file that has lost its values, and must not pass its years off as such.
+func (s *sheet) isLoneDates(c int) bool {
+	return len(s.columns) == 1 && s.columns[c].role >= dateRole && stepsEvenly(s.stamps(columnKey(c, wholeDate)), true)
 }
 
 func (s *sheet) hasNameBeside(c int) bool {

@@ -98,6 +98,12 @@ func sameName(cell, name string) bool {
 	return folded != "" && folded == calendar.Fold(name)
 }
 
+// isNumberWithWord reports whether text is like "about 112" or "112 kg".
+func isNumberWithWord(text string) bool {
+	parts := strings.Fields(text)
+	return len(parts) == 2 && slices.ContainsFunc(parts, grid.IsNumber) && !strings.ContainsAny(text, ":©")
+}
+
 // isUnit reports whether a name looks more like "1000 t" or "[EUR]".
 func isUnit(name string) bool {
 	return name != "" && strings.ContainsRune("0123456789([%$", rune(name[0]))
@@ -127,6 +133,9 @@ func isComment(row grid.Row) bool {
 
 // looksLikeNumber reports whether text that is not a number was probably meant as one.
 func looksLikeNumber(text string) bool {
+	if strings.HasPrefix(text, "#") && strings.ContainsAny(text, "!?") {
+		return true // a spreadsheet's #DIV/0!
+	}
 	if !hasDigit(text) {
 		return slices.Contains([]string{"inf", "infinity"}, calendar.Fold(text))
 	}

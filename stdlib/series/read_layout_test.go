@@ -62,7 +62,7 @@ func TestChoosingAColumn(t *testing.T) {
 	reads(t, "date,v,V¶2020,1,2", "yearly 2020 [2]", Column("V"))
 	refuses(t, "2020-01,1,5¶2020-02,7,6", `Column("2")`)
 	refuses(t, "2020-01,1¶2020-02,7", "no header", Column("v"))
-	refuses(t, "date,a,b¶2020-01,1,¶2020-02,2,", "", Column("b"))
+	refuses(t, "date,a,b¶2020-01,1,¶2020-02,2,", "no values", Column("b"))
 	reads(t, "date,a,b¶2020-01,1,x¶2020-02,2,1l", "monthly 2020-01 [1 2]", Column("a"))
 
 	const stacked = "country,year,v¶Japan,2001,1¶Peru,2001,5¶Japan,2002,2¶Peru,2002,6"
@@ -107,6 +107,12 @@ func TestWithoutDates(t *testing.T) {
 		refuses(t, "v¶11¶"+typo+"¶13¶14", "line 3")
 		refuses(t, "v¶11¶12¶13¶"+typo, "line 5")
 	}
+	for _, typo := range []string{"about 112", "112 kg", "#DIV/0!", "#VALUE!"} {
+		refuses(t, "v¶"+typo+"¶12¶13¶14", "line 2")
+		refuses(t, "v¶"+typo+"¶12¶13¶14", "line 2", Column("v"))
+		refuses(t, "v¶12¶13¶14¶"+typo, "line 5")
+	}
+	refuses(t, "date¶1871¶1872¶1873", "no column of values")
 	refuses(t, "v¶11¶abc¶13¶14", "line 3")
 	refuses(t, "v¶11¶12¶abc", "line 4")
 	refuses(t, "a,b¶1,5¶7,3¶abc,6", "line 4", Column("b"))
