@@ -1,0 +1,149 @@
+package media
+
+import (
+	"fmt"
+	"image"
+	"reflect"
+	"regexp"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// A Style says which forms are wanted, so that no time goes into the others.
+type Style struct {
+	Rich          bool // HTML, pictures and the like, besides text
+	Columns, Rows int  // the room for a drawing in a terminal, or 0 where there is none
+}
+
+// maxElements is the length past which a slice is cut in the middle.
+const maxElements = 1000
+
+// Of returns the forms of a value. A value offers them through the methods
+// HTML, Markdown and LaTeX (a string), PNG and SVG (bytes and an error),
+// and Text (a drawing for a terminal, of so many columns and rows).
+func Of(value any, style Style) (Bundle, error) {
+	if v := reflect.ValueOf(value); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+		return Bundle{Text: fmt.Sprint(value)}, nil
+	}
+	b, err := plain(value, style)
+	if err != nil {
+		return b, err
+	}
+	if draw := method[func(int, int) string](value, "Text"); draw != nil && style.Columns > 0 {
+		b.Text = draw(style.Columns, style.Rows)
+	}
+	if !style.Rich {
+		return b, nil
+	}
+	return enrich(b, value)
+}
+
+// plain returns what a value looks like without the methods that Of names.
+func plain(value any, style Style) (Bundle, error) {
+	switch v := addressed(value).(type) {
+	case fmt.Formatter, fmt.Stringer, error:
+		return Bundle{Text: fmt.Sprint(v)}, nil
+	case mat.Matrix:
+		return ofMatrix(v, style), nil
+	case image.Image:
+		return ofImage(v, style)
+	}
+	return Bundle{Text: text(value)}, nil
+}
+
+func enrich(b Bundle, value any) (Bundle, error) {
+	if html := method[func() string](value, "HTML"); html != nil {
+		b.HTML = html()
+	}
+	if markdown := method[func() string](value, "Markdown"); markdown != nil {
+		b.Markdown = markdown()
+	}
+	if latex := method[func() string](value, "LaTeX"); latex != nil {
+		b.LaTeX = Math(latex())
+	}
+	// Of the two kinds of picture only one is kept. A PNG's size does not grow with the data.
+	if png := method[func() ([]byte, error)](value, "PNG"); png != nil {
+		var err error
+		b.PNG, err = png()
+		return b, err
+	}
+	if svg := method[func() ([]byte, error)](value, "SVG"); svg != nil {
+		data, err := svg()
+		b.SVG = string(data)
+		return b, err
+	}
+	return b, nil
+}
+
+// A described value is of a type that was declared at run time, whose methods reflection cannot see.
+type described interface {
+	Method(name string) any
+}
+
+// method returns the value's method of that name and type, or nil.
+func method[Func any](value any, name string) Func {
+	var found any
+	if d, ok := value.(described); ok {
+		found = d.Method(name)
+	} else {
+		found = compiledMethod(addressed(value), name)
+	}
+	f, _ := found.(Func)
+	return f
+}
+
+// compiledMethod uses no reflection, which would make the linker keep every method of every type.
+func compiledMethod(value any, name string) any {
+	if v, ok := value.(interface{ HTML() string }); ok && name == "HTML" {
+		return v.HTML
+	}
+	if v, ok := value.(interface{ Markdown() string }); ok && name == "Markdown" {
+		return v.Markdown
+	}
+	if v, ok := value.(interface{ LaTeX() string }); ok && name == "LaTeX" {
+		return v.LaTeX
+	}
+	if v, ok := value.(interface{ PNG() ([]byte, error) }); ok && name == "PNG" {
+		return v.PNG
+	}
+	if v, ok := value.(interface{ SVG() ([]byte, error) }); ok && name == "SVG" {
+		return v.SVG
+	}
+	if v, ok := value.(interface{ Text(int, int) string }); ok && name == "Text" {
+		return v.Text
+	}
+	return nil
+}
+
+// addressed returns a pointer to a copy of a struct, so that "var m mat.Dense" shows as &m does.
+func addressed(value any) any {
+	v := reflect.ValueOf(value)
+	if _, ok := value.(described); ok || v.Kind() != reflect.Struct {
+		return value
+	}
+	pointer := reflect.New(v.Type())
+	pointer.Elem().Set(v)
+	return pointer.Interface()
+}
+
+// text is what fmt.Print prints, but for the middle of a very long slice.
+func text(value any) string {
+	v := reflect.ValueOf(value)
+	if v.Kind() != reflect.Slice || v.Len() <= maxElements {
+		return fmt.Sprint(value)
+	}
+	const shown = 10
+	first, last := fmt.Sprint(v.Slice(0, shown).Interface()), fmt.Sprint(v.Slice(v.Len()-shown, v.Len()).Interface())
+	return fmt.Sprintf("%s ... %s (%d elements)", strings.TrimSuffix(first, "]"), strings.TrimPrefix(last, "["), v.Len())
+}
+
+var standsAlone = regexp.MustCompile(`^(\s*%.*\n)*\s*($|\$|\\\[|\\\(|\\begin\{(tabular|table|equation|align|alignat|gather|multline|eqnarray)\*?\})`)
+
+// Math puts bare LaTeX mathematics between the dollar signs that notebooks expect.
+func Math(latex string) string {
+	if standsAlone.MatchString(latex) {
+		return latex
+	}
+	return "$$" + latex + "$$"
+}
