@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
 	"golang.org/x/text/width"
 )
 
@@ -18,9 +19,14 @@ func Parse(text string) (Stamp, bool) {
 		return Stamp{}, false
 	}
 	if strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {
-		text = withoutEra(width.Fold.String(text))
+		text = withoutEra(norm.NFC.String(width.Fold.String(text)))
 	}
 	text = strings.TrimSpace(text)
+	if len(text) == len("2020-01-06/2020-01-12") && text[10] == '/' { // a week, as pandas writes it
+		start, isStart := parseDate(text[:10])
+		_, isEnd := parseDate(text[11:])
+		return start, isStart && isEnd
+	}
 	colon := strings.IndexByte(text, ':')
 	if colon < 0 {
 		return parseDate(text)

@@ -15,6 +15,7 @@ type column struct {
 	kinds  [grid.Clock + 1]int
 	filled int // cells that are neither empty nor missing
 	role   role
+	chosen bool // by series.Column
 }
 
 func (c column) mostly(kind grid.Kind) bool { return c.filled > 0 && 2*c.kinds[kind] >= c.filled }
@@ -29,6 +30,9 @@ func (s *sheet) profile() {
 	s.columns = make([]column, max(s.width, grid.Row{Cells: s.names}.Width()))
 	for c := range s.columns {
 		s.columns[c].role = roleOf(s.name(c))
+	}
+	if c, err := s.findColumn("Column", s.Column); s.Column != "" && err == nil && c < len(s.columns) {
+		s.columns[c].chosen = true
 	}
 	for _, row := range s.Rows[s.header+1:] {
 		if row.Line < s.sample[0].Line || !s.used(row) || s.isNote(row) {
@@ -92,8 +96,10 @@ func (s *sheet) valueColumns() []int {
 	for c, col := range s.columns {
 		switch {
 		case !col.holdsValues() || slices.Contains(s.key.columns, c):
-		case col.role >= dateRole || s.countsRows(c):
-			doubtful = append(doubtful, c)
+		case s.repeatsDate(c) || s.countsRows(c):
+			if s.name(c) != "" {
+				doubtful = append(doubtful, c)
+			}
 		default:
 			values = append(values, c)
 		}
@@ -142,7 +148,11 @@ func (s *sheet) chooseColumn() (int, error) {
 	if err := s.checkWidth(s.sample[0]); err != nil {
 		return 0, err
 	}
-	return 0, s.errorf(at, "the columns %s all hold values; choose one, as in series.Column(%s)", grid.List(names), grid.Quote(names[0]))
+	hint := ""
+	if len(values) == 12 && s.key.stamp != nil {
+		hint = ", or if they are months, head them Jan to Dec"
+	}
+	return 0, s.errorf(at, "the columns %s all hold values; choose one, as in series.Column(%s)%s", grid.List(names), grid.Quote(names[0]), hint)
 }
 
 // label returns what series.Column would call a column.

@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"math"
+	"slices"
 
 	"kalmanac/internal/calendar"
 	"kalmanac/internal/grid"
@@ -11,7 +12,7 @@ import (
 // pandas' index do, or counts time in equal steps.
 func (s *sheet) countsRows(c int) bool {
 	col := s.columns[c]
-	unnamed := c == 0 && s.name(c) == ""
+	unnamed := s.name(c) == "" && (c == 0 || s.header >= 0 && s.sample[0].Cell(c) == "0")
 	if !col.holdsValues() || col.role == noRole && !unnamed || len(s.columns) == 1 {
 		return false
 	}
@@ -26,14 +27,19 @@ func (s *sheet) countsRows(c int) bool {
 	if len(numbers) == 0 || col.role >= dateRole && numbers[0] >= 1e4 {
 		return false
 	}
-	if s.header >= 0 && integers && (unnamed || col.role == rowRole) {
-		return true
-	}
 	step, even := usualStep(numbers)
+	if col.role == rowRole || unnamed && s.header >= 0 {
+		// An "index" may as well be one of prices.
+		return integers && (unnamed && c == 0 || len(numbers) == 1 || math.Abs(step) <= 1 && 3*even >= 2*(len(numbers)-1))
+	}
 	if s.header < 0 {
 		return step == 1 && (numbers[0] == 0 || numbers[0] == 1) && len(numbers) > 2 && 5*even >= 4*(len(numbers)-1)
 	}
-	return len(numbers) == 1 && numbers[0] == 1 || step != 0 && 2*even >= len(numbers)-1 && (even > 1 || math.Abs(step) == 1)
+	if len(numbers) == 1 {
+		return numbers[0] == 1
+	}
+	mostly := 2*even > len(numbers)-1 || 2*even == len(numbers)-1 && slices.IsSorted(numbers)
+	return step != 0 && mostly && (even > 1 || math.Abs(step) == 1)
 }
 
 // usualStep returns the commonest of the first differences, and how often it occurs.

@@ -13,6 +13,7 @@ import (
 )
 
 const (
+	maxColumns  = 16384
 	sampleRows  = 600 // rows from which the kinds of the columns are judged
 	headerReach = 5   // rows of text above the data that may be the header
 )
@@ -41,8 +42,9 @@ func shapeOf(row grid.Row) (sh shape, dataCells int) {
 // findTop finds the first row of the shape that holds the most data.
 func (s *sheet) findTop() error {
 	type tally struct {
-		top, cells int
-		widths     map[int]int
+		top    int
+		weight float64
+		widths map[int]int
 	}
 	tallies := map[shape]*tally{}
 	var best *tally
@@ -58,9 +60,9 @@ func (s *sheet) findTop() error {
 			t = &tally{top: i, widths: map[int]int{}}
 			tallies[sh] = t
 		}
-		t.cells += cells
+		t.weight += float64(cells) * float64(cells) / float64(row.Width()) // a number in a sentence counts for little
 		t.widths[len(row.Cells)]++
-		if best == nil || t.cells >= best.cells {
+		if best == nil || t.weight >= best.weight {
 			best = t
 		}
 	}
@@ -73,6 +75,9 @@ func (s *sheet) findTop() error {
 		if best.widths[width] > best.widths[s.width] {
 			s.width = width
 		}
+	}
+	if s.width > maxColumns {
+		return s.errorf(s.Rows[s.top], "it has %d columns, and the limit is %d", s.width, maxColumns)
 	}
 	return nil
 }
@@ -146,7 +151,8 @@ func (s *sheet) namesAreNumbers() bool {
 
 // numbersMonths sees a yearbook's header with 1 to 12 for the months.
 func numbersMonths(cells []string) bool {
-	return len(cells) > 12 && !grid.KindOf(cells[0]).IsData() && countsFrom(cells[1:13], 1)
+	first := slices.IndexFunc(cells, func(cell string) bool { return grid.KindOf(cell).IsData() })
+	return first > 0 && len(cells) >= first+12 && countsFrom(cells[first:first+12], 1)
 }
 
 func countsFrom(cells []string, first int) bool {
@@ -189,7 +195,7 @@ func (s *sheet) asHeader(row grid.Row) ([]string, float64) {
 		}
 		overData++
 		asked = asked || s.Column != "" && sameName(name, s.Column)
-		dating = dating || roleOf(name) >= counterRole
+		dating = dating || roleOf(name) >= counterRole && c < len(top.Cells)
 	}
 	switch cued := asked || dating; {
 	case numbersMonths(names), names[0] == "" && top.Cell(0) != "" && countsFrom(names[1:], 0):
@@ -199,10 +205,11 @@ func (s *sheet) asHeader(row grid.Row) ([]string, float64) {
 		return nil, 0
 	case !cued && (filled == 1 && names[0] != "" && top.Width() > 1 || len(names) < s.width && len(words(names[0])) > 1):
 		return nil, 0 // a title
-	case s.Grid.Separator == grid.Spaces && len(names) != s.width && !cued && len(names) < 13:
+	case s.Grid.Separator == grid.Spaces && len(names) != s.width && (!cued || len(names) > 2*s.width) && len(names) < 13:
 		return nil, 0
 	}
-	score := float64(min(filled, max(s.width, 13)))
+	distinct := slices.Compact(slices.Sorted(slices.Values(append(names, ""))))
+	score := float64(min(len(distinct)-1, max(s.width, 13)))
 	if slices.ContainsFunc(names, isUnit) {
 		score -= 0.5
 	}

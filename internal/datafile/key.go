@@ -99,13 +99,7 @@ func (s *sheet) keyCandidates() ([]int, error) {
 	return candidates, nil
 }
 
-func (s *sheet) isChosen(c int) bool {
-	if s.Column == "" {
-		return false
-	}
-	chosen, err := s.findColumn("Column", s.Column)
-	return err == nil && chosen == c
-}
+func (s *sheet) isChosen(c int) bool { return s.columns[c].chosen }
 
 // hasValuesBeside reports whether there is a column for the values apart from these.
 func (s *sheet) hasValuesBeside(used ...int) bool {

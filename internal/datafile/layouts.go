@@ -127,7 +127,7 @@ func (s *sheet) yearbook() ([]int, calendar.Precision) {
 				n, ok = whole(name)
 				precision = calendar.ToMonth
 			}
-			if ok && precision == layout.precision && n >= 1 && n <= layout.parts {
+			if ok && c != s.key.columns[0] && precision == layout.precision && n >= 1 && n <= layout.parts {
 				columns[n-1] = c + 1
 				found++
 			}

@@ -76,7 +76,7 @@ func (s *sheet) notNumber(row grid.Row, c int) error {
 		return s.errorf(row, "%s%s is infinite; correct it, or if it stands for a missing value, add series.Missing(%[1]s)", quoted, where)
 	case grid.IsNumber(strings.Trim(cell, "()")), grid.IsNumber(strings.TrimSuffix(cell, "-")):
 		return s.errorf(row, "%s%s is not a number; if it is negative, write it with a minus in front", quoted, where)
-	case s.key.columns == nil && hasWord(cell):
+	case s.key.columns == nil:
 		return s.errorf(row, "%s%s is not a number; add series.Missing(%[1]s) if it stands for a missing value, or %[3]s", quoted, where, chooseLines)
 	}
 	return s.errorf(row, "%s%s is not a number; correct it, or if it stands for a missing value, add series.Missing(%[1]s)", quoted, where)

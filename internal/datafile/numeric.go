@@ -86,7 +86,9 @@ func unixTime(cell string) (calendar.Stamp, bool) {
 // several. Unless the column's name says so, they must step evenly.
 func (s *sheet) numericDates(candidates []int) key {
 	candidates = slices.Clone(candidates)
-	rank := func(c int) int { return slices.Index([]role{yearRole, quarterRole, monthRole, dateRole}, s.columns[c].role) }
+	rank := func(c int) int {
+		return slices.Index([]role{yearRole, quarterRole, monthRole, dateRole}, s.columns[c].role)
+	}
 	slices.SortStableFunc(candidates, func(a, b int) int { return rank(b) - rank(a) })
 	for _, c := range candidates {
 		if k := s.yearAndPart(c); k.stamp != nil {
@@ -103,15 +105,22 @@ func (s *sheet) numericDates(candidates []int) key {
 		var found []calendar.Stamp
 		for _, r := range readings {
 			k := columnKey(c, r.read)
-			if stamps := s.stamps(k); len(stamps) > len(found) && (named || !r.needsName || s.name(c) == "" && c == 0) {
+			if stamps := s.stamps(k); len(stamps) > len(found) && (named || !r.needsName || s.name(c) == "" && c == 0 || atMonthEdges(stamps)) {
 				best, found = k, stamps
 			}
 		}
-		if 3*len(found) >= 2*col.filled && (named || stepsEvenly(found, c == 0)) && !s.countsQuarters(c) {
+		if 3*len(found) >= 2*col.filled && (named || stepsEvenly(found, c == 0) && found[0].Year >= 1600 && found[0].Year <= 2200) && !s.countsQuarters(c) {
 			return best
 		}
 	}
 	return key{}
+}
+
+// atMonthEdges reports whether all dates begin or end a month, as values would not by chance.
+func atMonthEdges(stamps []calendar.Stamp) bool {
+	return len(stamps) > 2 && !slices.ContainsFunc(stamps, func(s calendar.Stamp) bool {
+		return s.Clock != 0 || s.Day != 1 && s.Time().AddDate(0, 0, 1).Day() != 1
+	})
 }
 
 // isLoneDates sees a file that has lost its values, and must not pass its years off as such.
@@ -120,7 +129,24 @@ func (s *sheet) isLoneDates(c int) bool {
 }
 
 func (s *sheet) hasNameBeside(c int) bool {
-	return slices.ContainsFunc(s.names, func(name string) bool { return name != "" && name != s.name(c) && (s.columns[c].role == dateRole || roleOf(name) == noRole) })
+	for other, col := range s.columns {
+		if other != c && s.name(other) != "" && (col.role == noRole || other > c && (col.role < dateRole || s.columns[c].role == dateRole)) {
+			return true
+		}
+	}
+	return false
+}
+
+// repeatsDate reports whether a column that is named like a date, or a part of one, is also filled like it.
+func (s *sheet) repeatsDate(c int) bool {
+	switch col := s.columns[c]; {
+	case col.role == dateRole:
+		return slices.ContainsFunc(readings, func(r reading) bool { return stepsEvenly(s.stamps(columnKey(c, r.read)), true) })
+	case col.role > dateRole:
+		_, ok := whole(s.sample[0].Cell(c))
+		return ok
+	}
+	return false
 }
 
 // countsQuarters sees 20201, ..., 20204, 20211, which are not day numbers.

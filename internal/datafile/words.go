@@ -106,7 +106,7 @@ func isNumberWithWord(text string) bool {
 
 // isUnit reports whether a name looks more like "1000 t" or "[EUR]".
 func isUnit(name string) bool {
-	return name != "" && strings.ContainsRune("0123456789([%$", rune(name[0]))
+	return name != "" && strings.ContainsRune("0123456789([%$-", rune(name[0]))
 }
 
 var totalWords = strings.Fields("total totals subtotal sum mean average avg median min max minimum maximum count " +

@@ -58,8 +58,8 @@ func excerpt(text string) string {
 	}
 	head, middle := text[:part], text[len(text)/2:][:2*part]
 	from, to := strings.IndexByte(middle, '\n'), strings.LastIndexByte(middle, '\n')
-	if from == to {
-		return head
+	if from == to { // the lines are very long
+		return head + "\n" + middle
 	}
 	return head[:strings.LastIndexByte(head, '\n')+1] + middle[from+1:to]
 }
@@ -72,7 +72,7 @@ func findSeparator(text string, mark Mark) (separator rune, mayBeOneColumn bool)
 	for _, c := range []struct {
 		separator rune
 		weight    float64
-	}{{'\t', 1}, {';', 1}, {'|', 1}, {',', 0.98}, {Spaces, 0.8}} {
+	}{{'\t', 1}, {';', 1}, {'|', 1}, {',', 0.98}, {Spaces, 0.6}} {
 		rows, _ := split(text, c.separator)
 		if score, divided := legibility(rows); divided && c.weight*score > best {
 			best, separator, bestRows = c.weight*score, c.separator, rows
@@ -81,7 +81,7 @@ func findSeparator(text string, mark Mark) (separator rune, mayBeOneColumn bool)
 	lines, _ := split(text, OneColumn)
 	whole, _ := legibility(lines)
 	switch {
-	case whole <= 0.8*best:
+	case whole <= 0.9*best:
 		return separator, false
 	case separator == ',' && mark == Comma:
 		return OneColumn, false
@@ -154,11 +154,16 @@ func splitOrNot(rows []Row, separator rune) (rune, bool) {
 		return separator, false
 	case counts && (len(data[0].Cells[0]) >= 4 || separator == Spaces):
 		return separator, false
+	case slices.ContainsFunc(data, isListOfHundreds):
+		return separator, true
 	case !even, len(header.Cells) > 0 && !(counts && len(data[0].Cells[0]) == 1):
 		return OneColumn, false
 	}
 	return separator, true
 }
+
+// isListOfHundreds sees 112 118 132, which is more likely three numbers than one.
+func isListOfHundreds(row Row) bool { return len(row.Cells) > 2 && len(row.Cells[0]) >= 3 }
 
 // rejoin mends what splitting at spaces tore apart: dates such as "Jan 2020",
 // and column names of several words.

@@ -27,6 +27,9 @@ func TestTitlesAndNotes(t *testing.T) {
 		",date,v¶0,2020-01,11¶1,2020-02,12.5¶2,2020-03,13",
 		"Unnamed: 0,date,v¶0,2020-01,11¶1,2020-02,12.5¶2,2020-03,13",
 		",v¶" + rows,
+		"stamp,v¶43831,11¶43862,12.5¶43891,13",
+		"v,date,¶11,2020-01,0¶12.5,2020-02,1¶13,2020-03,2",
+		",when,v¶,-,-¶0,2020-01,11¶1,2020-02,12.5¶2,2020-03,13",
 		"v,date¶11,2020-01¶12.5,2020-02¶13,2020-03",
 		"country,date,v,unit¶Japan,2020-01,11,t¶Japan,2020-02,12.5,t¶Japan,2020-03,13,t",
 	} {
@@ -37,6 +40,7 @@ func TestTitlesAndNotes(t *testing.T) {
 		}
 	}
 	reads(t, rows, three)
+	reads(t, "Range: 1948-01-01 to 2020-01-01¶Notes: those of 16 years and over, in 1 of 50 states¶¶DATE VALUE¶2020-01 11¶2020-02 12.5¶2020-03 13", three)
 	reads(t, "Sales in 2020¶"+rows, three)
 	reads(t, ",0¶"+rows, three)
 	reads(t, "date,2020¶"+rows, three, Column("2020"))
@@ -64,6 +68,13 @@ func TestChoosingAColumn(t *testing.T) {
 	refuses(t, "2020-01,1¶2020-02,7", "no header", Column("v"))
 	refuses(t, "date,a,b¶2020-01,1,¶2020-02,2,", "no values", Column("b"))
 	reads(t, "date,a,b¶2020-01,1,x¶2020-02,2,1l", "monthly 2020-01 [1 2]", Column("a"))
+
+	reads(t, "year,n¶2001,5¶2002,6¶2003,7", "yearly 2001 [5 6 7]")
+	reads(t, ",date,index¶0,2020-01,100¶1,2020-02,101", "monthly 2020-01 [100 101]")
+	refuses(t, "date,index,price¶2020-01,100,5¶2020-02,104,6¶2020-03,103,7", `"index" and "price"`)
+	refuses(t, "date,time,price¶2020-01,100,5¶2020-02,104,6¶2020-03,103,7", `"time" and "price"`)
+	refuses(t, "a,b¶1120,5¶1121,7¶1122,9", `"a" and "b"`)
+	refuses(t, "Sales¶626 614 689¶700 720", "line 2…one number or several")
 
 	const stacked = "country,year,v¶Japan,2001,1¶Peru,2001,5¶Japan,2002,2¶Peru,2002,6"
 	refuses(t, stacked, "line 3…twice…Where")
@@ -130,6 +141,7 @@ func TestYearbooks(t *testing.T) {
 		"Passengers¶¶," + names + "¶" + early + "¶" + late + "¶Source: us",
 		"Year," + names + ",Total¶" + late + ",3¶" + early + ",8",
 		"Year,1,2,3,4,5,6,7,8,9,10,11,12¶" + late + "¶2020,3,NA,5",
+		",Year,1,2,3,4,5,6,7,8,9,10,11,12¶," + late + "¶," + early,
 		",1,2,3,4,5,6,7,8,9,10,11,12¶" + late + "¶" + early,
 		"年,1月,2月,3月,4月,5月,6月,7月,8月,9月,10月,11月,12月¶" + late + "¶" + early,
 		",2019,2020,2021¶Jan,,3,¶Feb,,,¶Mar,,5,¶Apr,,,¶May,,,¶Jun,,,¶Jul,,,¶Aug,,,¶Sep,,,¶Oct,,,¶Nov,1,,¶Dec,2,,",
