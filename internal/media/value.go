@@ -26,6 +26,9 @@ func Of(value any, style Style) (Bundle, error) {
 	if v := reflect.ValueOf(value); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
 		return Bundle{Text: fmt.Sprint(value)}, nil
 	}
+	if err := keptMistake(value); err != nil {
+		return Bundle{}, err
+	}
 	b, err := plain(value, style)
 	if err != nil {
 		return b, err
@@ -37,6 +40,16 @@ func Of(value any, style Style) (Bundle, error) {
 		return b, nil
 	}
 	return enrich(b, value)
+}
+
+// keptMistake returns the error that a series, a model or a chart carries in place of a content.
+// Other things with an Err method, such as a context, are fine to look at.
+func keptMistake(value any) error {
+	v, ok := value.(interface{ Err() error })
+	if ok && (compiledMethod(value, "HTML") != nil || compiledMethod(value, "PNG") != nil) {
+		return v.Err()
+	}
+	return nil
 }
 
 // plain returns what a value looks like without the methods that Of names.

@@ -141,7 +141,7 @@ func (s scanned) parses(source string) bool {
 		if t.kind != token.SEMICOLON || t.depth > 0 {
 			continue
 		}
-		text := source[first.start:t.start] + ";"
+		text := source[first.start:t.start] + t.text
 		if first.kind != token.IMPORT && first.kind != token.FUNC || !parsesAsFile("package p;"+text) {
 			statements.WriteString(text)
 		}

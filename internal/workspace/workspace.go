@@ -111,10 +111,7 @@ func (w *Workspace) runGo(ctx context.Context, source Source) *Failure {
 func (w *Workspace) showResult(value cell.Value) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
-			err = fmt.Errorf("panic: %v", fault)
-		}
-		if err != nil {
-			err = fmt.Errorf("cannot show the value: %w", err)
+			err = fmt.Errorf("cannot show the value: %v", fault)
 		}
 	}()
 	b, err := media.Of(value.Go, w.front.Style())
