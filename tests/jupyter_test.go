@@ -1,0 +1,62 @@
+package tests
+
+import (
+	"encoding/json"
+	"os/exec"
+	"testing"
+
+	"kalmanac/internal/testenv"
+)
+
+var jupyterClient = []string{"jupyter_client"}
+
+func TestKernelWithJupyterClient(t *testing.T) {
+	for _, file := range []string{"test_execute.py", "test_interrupt.py", "test_wire.py"} {
+		t.Run(file, func(t *testing.T) {
+			t.Parallel()
+			newUser(t).python(jupyterClient, file).succeeds()
+		})
+	}
+}
+
+func TestJupyterKernelTestInFull(t *testing.T) {
+	t.Parallel()
+	lacks(t, newUser(t).python([]string{"jupyter_kernel_test"}, "test_conformance.py").succeeds().stderr, "skipped")
+}
+
+func TestREPLInATerminal(t *testing.T) {
+	t.Parallel()
+	newUser(t).python([]string{"pexpect"}, "test_terminal.py", "REPL").succeeds()
+}
+
+func TestJupyterConsole(t *testing.T) {
+	t.Parallel()
+	newUser(t).python([]string{"pexpect", "jupyter_console"}, "test_terminal.py", "JupyterConsole").succeeds()
+}
+
+func TestInABrowser(t *testing.T) {
+	t.Parallel()
+	for _, program := range []string{"chromium", "chromedriver", "jupyter"} {
+		if _, err := exec.LookPath(program); err != nil {
+			testenv.Absent(t, "needs "+program)
+		}
+	}
+	newUser(t).python([]string{"selenium", "notebook.notebookapp"}, "test_browser.py").succeeds()
+}
+
+// BenchmarkAgainstIPython reports medians of both kernels, measured in turn through jupyter_client,
+// and their ratios. It takes its own samples: run it with -benchtime 1x.
+func BenchmarkAgainstIPython(b *testing.B) {
+	u := newUser(b)
+	var figures map[string]float64
+	for b.Loop() {
+		out := u.python([]string{"jupyter_client", "ipykernel"}, "against_ipykernel.py").succeeds().stdout
+		if err := json.Unmarshal([]byte(out), &figures); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	for unit, value := range figures {
+		b.ReportMetric(value, unit)
+	}
+}
