@@ -49,6 +49,7 @@ func newEditor(input *console.Input, w *workspace.Workspace) (*editor, error) {
 	if e.keys, err = newKeyboard(input); err != nil {
 		return nil, err
 	}
+	ensureSize(os.Stdout)
 	e.line = e.keys.newLiner()
 	if e.raw, err = liner.TerminalMode(); err != nil {
 		e.line.Close()

@@ -5,7 +5,6 @@ import (
 	"context"
 	"io"
 	"os"
-	"runtime"
 	"strings"
 	"time"
 	"unicode"
@@ -20,9 +19,6 @@ const (
 	pasteOn, pasteOff    = "\x1b[?2004h", "\x1b[?2004l"
 	pasteStart, pasteEnd = "\x1b[200~", "\x1b[201~"
 )
-
-// On Windows the editor reads the console by itself.
-const feedsEditor = runtime.GOOS != "windows"
 
 // pasteMark holds the place of a paste of several lines in the line being edited.
 const pasteMark = "\uFFFC"

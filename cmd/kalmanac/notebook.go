@@ -27,7 +27,7 @@ const howToGetJupyter = `Install it with one of
     conda install jupyterlab
     sudo apt install jupyter-notebook
 and run "kalmanac notebook" again. Without Jupyter, "kalmanac" starts the REPL, and
-"kalmanac run NOTEBOOK --output report.html" makes a page to open in a browser.`
+"kalmanac run NOTEBOOK --output report.html" makes a page to open in a browser`
 
 func openJupyter(args []string) error {
 	operands, jupyterFlags, err := parse(flag.NewFlagSet("notebook", flag.ContinueOnError), args)

@@ -18,10 +18,9 @@ import (
 //go:embed help.txt
 var helpText string
 
-const (
-	usageError   cell.Kind = "UsageError"
-	maxLoadDepth           = 16
-)
+const usageError cell.Kind = "UsageError"
+
+const maxLoadDepth = 16
 
 var commandNames = []string{"%help", "%load", "%reset", "%time", "%who"}
 

@@ -7,7 +7,6 @@ import time
 from collections import defaultdict
 from statistics import median
 
-import zmq
 from harness import PATIENCE, Kernel
 from jupyter_client import KernelManager
 
@@ -24,7 +23,7 @@ def resident_megabytes(manager: KernelManager) -> float:
 def start(name: str, code: str) -> dict[str, float]:
     """Times from the launch to the first kernel_info_reply and on to the first cell's reply."""
     manager = KernelManager(kernel_name=name)
-    manager.context.setsockopt(zmq.RECONNECT_IVL, 2)  # or the client's 100 ms would be measured
+    manager.context.reconnect_ivl = 2  # or the client's 100 ms would be measured
     began = time.perf_counter()
     manager.start_kernel()
     client = manager.client(context=manager.context)
@@ -62,7 +61,7 @@ def main() -> None:
         for kernel in kernels.values():
             kernel.close()
 
-    figures = {}
+    figures: dict[str, float] = {}
     for unit in samples["kalmanac"]:
         ours, theirs = median(samples["kalmanac"][unit]), median(samples["python3"][unit])
         figures |= {unit: ours, f"{unit}-ipykernel": theirs, f"{unit.rsplit('-', 1)[0]}-ratio": ours / theirs}

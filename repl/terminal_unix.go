@@ -1,0 +1,20 @@
+//go:build unix
+
+package repl
+
+import (
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+const feedsEditor = true
+
+// ensureSize gives the usual size to a terminal that has none, as in some containers.
+// The editor would refuse to edit in it.
+func ensureSize(terminal *os.File) {
+	fd := int(terminal.Fd())
+	if size, err := unix.IoctlGetWinsize(fd, unix.TIOCGWINSZ); err == nil && size.Col == 0 {
+		_ = unix.IoctlSetWinsize(fd, unix.TIOCSWINSZ, &unix.Winsize{Row: 24, Col: 80}) // or it reads plain lines
+	}
+}
