@@ -1,44 +1,45 @@
 // Package cell runs cells of Go in a session that remembers their definitions.
+//
+// A cell is split into declarations and statements (source.go, outline.go), checked by go/types
+// as a package of its own (check.go), given the rules that set it apart from a Go file
+// (rewrite.go), lowered and run. What it has reached then enters the session (define.go).
 package cell
 
 import (
 	"context"
-	"errors"
-	"go/ast"
+	"fmt"
 	"go/token"
 	"go/types"
+	"io"
+	"os"
+	"sync"
+	"sync/atomic"
+
+	"kalmanac/internal/host"
+	"kalmanac/internal/lower"
+	"kalmanac/internal/symbols"
 )
 
 // Config connects a session to its front. Any field may be nil.
 type Config struct {
+	// Stdout and Stderr get what cells print, from any goroutine, and Stderr gets warnings and notes.
+	// They also stand for os.Stdout and os.Stderr wherever a cell passes one as an io.Writer.
+	// The defaults write to those two.
+	Stdout, Stderr io.Writer
 	// ReadLine supplies what a cell reads from standard input, a line at a time and without
 	// its line end. It returns io.EOF at the end of the input, and promptly once ctx is done.
 	ReadLine func(ctx context.Context) (string, error)
-	// Show receives each argument of a cell's call of display.Show.
-	Show func(Value)
+	// Result takes the value of a last expression, in place of Run's result. It is called inside
+	// the cell, so the value's methods can be interrupted, and an error fails the cell.
+	Result func(Value) error
 }
-
-// A Session holds the user's definitions. Its methods must not be called concurrently.
-type Session struct{ config Config }
-
-// NewSession returns an empty session. It loads nothing until a cell needs it.
-func NewSession(config Config) *Session { return &Session{config: config} }
-
-// Close stops the goroutines that cells have left running.
-func (s *Session) Close() {}
 
 // A Value is something that a cell displays.
 type Value struct {
-	// Go is the value itself if its type is a compiled one. For a type declared in a cell
-	// it is an opaque fmt.Formatter.
+	// Go is the value itself if its type is a compiled one. For a type declared in a cell it
+	// is a fmt.Formatter whose Method(name string) any returns a method as a function, or nil.
 	Go any
-	// Text is the value as fmt.Sprint gives it.
-	Text string
 }
-
-// Render calls the value's method of that name, if it has one of type func() string.
-// It serves for compiled types and for those declared in a cell.
-func (v Value) Render(method string) (text string, ok bool) { return "", false }
 
 // A Result is the outcome of a cell that succeeded.
 type Result struct {
@@ -46,50 +47,137 @@ type Result struct {
 	Value
 }
 
+// A Session holds the user's definitions. Its methods must not be called concurrently.
+type Session struct {
+	config    Config
+	machine   *host.Machine
+	program   *lower.Program
+	fset      *token.FileSet
+	sources   sources
+	preloaded map[string]string
+	namespace
+}
+
+// compiling is held while the type data of libraries, which all sessions share, may grow.
+var compiling sync.Mutex
+
+// A standardFile writes to what os.Stdout or os.Stderr is at the time.
+type standardFile struct{ file **os.File }
+
+func (f standardFile) Write(p []byte) (int, error) { return (*f.file).Write(p) }
+
+// NewSession returns an empty session. It loads nothing until a cell needs it.
+func NewSession(config Config) *Session {
+	if config.Stdout == nil {
+		config.Stdout = standardFile{&os.Stdout}
+	}
+	if config.Stderr == nil {
+		config.Stderr = standardFile{&os.Stderr}
+	}
+	if config.ReadLine == nil {
+		config.ReadLine = func(context.Context) (string, error) { return "", io.EOF }
+	}
+	s := &Session{config: config, fset: token.NewFileSet(), preloaded: symbols.Preloaded(), namespace: newNamespace()}
+	s.machine = host.NewMachine(host.Config{
+		Stdout: config.Stdout, Stderr: config.Stderr, ReadLine: config.ReadLine,
+		Orphan: func(p *host.Panic) { s.note(s.sources.failure(p).Report...) },
+	})
+	s.program = lower.NewProgram(s.fset, s.machine)
+	return s
+}
+
+// Close stops the goroutines that cells have left running.
+func (s *Session) Close() { s.machine.Close() }
+
+func (s *Session) note(lines ...string) {
+	for _, line := range lines {
+		fmt.Fprintln(s.config.Stderr, line)
+	}
+}
+
 // Run checks and runs one cell. The label names it in reports, like "cell 3".
-// Cancelling ctx interrupts it. Any error is an *Error. Warnings and notes go to os.Stderr.
-func (s *Session) Run(ctx context.Context, label, source string) (Result, error) {
-	return Result{}, errors.ErrUnsupported
+// Cancelling ctx interrupts it. Any error is an *Error.
+func (s *Session) Run(ctx context.Context, label, text string) (Result, error) {
+	src := &source{label: label, text: text, base: s.fset.Base()}
+	s.fset.AddFile(label, src.base, src.size())
+	s.sources.add(src)
+
+	var shown atomic.Pointer[Value]
+	show := s.config.Result
+	if show == nil {
+		show = func(v Value) error { shown.Store(&v); return nil }
+	}
+	run, problems := s.compile(src, show)
+	if problems != nil {
+		return Result{}, s.sources.compileError(problems, src)
+	}
+	for _, warning := range run.warnings {
+		s.note(s.sources.report(warning)...)
+	}
+	failure := s.machine.Run(ctx, run.unit.Run, run.entry == nil)
+	s.note(run.finish(failure == nil)...)
+	if failure != nil {
+		return Result{}, s.sources.failure(failure)
+	}
+	if value := shown.Load(); value != nil {
+		return Result{true, *value}, nil
+	}
+	return Result{}, nil
 }
 
-// A Definition is a name that a cell has defined or imported.
-type Definition struct {
-	Name   string
-	Object types.Object // a *types.PkgName for an import
-	Doc    string
-	Label  string // of the cell that defined it
+// An execution is a cell that has compiled. Its new functions and methods are in effect.
+type execution struct {
+	*cell
+	unit        *lower.Unit
+	definitions []*definition
+	reached     map[*item]*atomic.Bool
+	warnings    []problem
 }
 
-// Definitions returns the session's names in alphabetical order.
-func (s *Session) Definitions() []Definition { return nil }
-
-// Doc returns the doc comment of a name, field or method declared in a cell.
-func (s *Session) Doc(object types.Object) string { return "" }
-
-// An Analysis is a cell checked as far as its errors allow.
-type Analysis struct {
-	// File holds the cell's declarations, and its statements in a function whose range is
-	// the whole cell. Nodes that the checker added have no valid position.
-	File    *ast.File
-	Info    *types.Info
-	Package *types.Package
+// compile returns the cell ready to run, or else changes nothing.
+func (s *Session) compile(src *source, show func(Value) error) (run *execution, problems []problem) {
+	compiling.Lock()
+	defer compiling.Unlock()
+	c := &cell{}
+	defer func() {
+		if fault := recover(); fault != nil {
+			problems = []problem{{pos: src.pos(0), message: fmt.Sprintf(
+				"this cell is not supported, since it defeats the checker (%v): write it in another way", fault)}}
+		}
+		if problems != nil && len(c.late) > 0 {
+			c.undoMethods()
+			s.program.RefreshMethods()
+		}
+	}()
+	if c = s.check(src, false); c.problems == nil && c.entry != nil {
+		c.refuseAmbiguities()
+	}
+	if c.problems != nil {
+		return nil, c.explained()
+	}
+	run = &execution{cell: c, reached: map[*item]*atomic.Bool{}}
+	lowered := lower.Source{Package: c.pkg, File: c.file, Info: c.info, Hooks: map[types.Object]lower.Hook{}}
+	if c.entry == nil {
+		run.definitions = c.programDefinitions()
+		lowered.Entry, _ = c.pkg.Scope().Lookup("main").(*types.Func)
+	} else {
+		run.warnings = c.lostRemainders()
+		(&rewriter{cell: c, hooks: lowered.Hooks, reached: run.reached, show: show}).rewrite()
+		run.definitions = c.definitions()
+		lowered.Entry, lowered.Replaces = c.info.Defs[c.entry.Name].(*types.Func), replacements(run.definitions)
+	}
+	unit, refusals := s.program.Lower(lowered)
+	for _, refusal := range refusals {
+		problems = append(problems, problem{pos: refusal.Pos, message: refusal.Message})
+	}
+	if problems != nil {
+		return nil, problems
+	}
+	for _, swap := range unit.Swaps {
+		swap()
+	}
+	if run.unit = unit; len(c.late) > 0 {
+		s.program.RefreshMethods()
+	}
+	return run, nil
 }
-
-// Analyze checks source, which may be incomplete, without changing the session.
-func (s *Session) Analyze(source string) *Analysis { return &Analysis{} }
-
-// Pos returns the position of a byte offset in the source.
-func (a *Analysis) Pos(offset int) token.Pos { return token.NoPos }
-
-// Offset is the inverse of Pos.
-func (a *Analysis) Offset(pos token.Pos) int { return 0 }
-
-// Names returns, in alphabetical order, every name in scope at a byte offset:
-// locals, the session's definitions, preloaded packages and Go's own.
-func (a *Analysis) Names(offset int) []string { return nil }
-
-// Lookup returns what a name means at a byte offset, or nil.
-func (a *Analysis) Lookup(name string, offset int) types.Object { return nil }
-
-// Doc is like Session.Doc, and also knows the declarations of the analysed source.
-func (a *Analysis) Doc(object types.Object) string { return "" }

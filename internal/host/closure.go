@@ -1,0 +1,142 @@
+package host
+
+import (
+	"reflect"
+	"runtime"
+	"strings"
+	"unsafe"
+)
+
+// A callback is the Op behind a function value. Such a value is a real Go function,
+// so compiled code can store and call it.
+type callback struct {
+	machine   *Machine
+	signature reflect.Type
+	op        Op
+}
+
+func (m *Machine) makeFunc(signature reflect.Type, op Op) reflect.Value {
+	return reflect.MakeFunc(signature, (&callback{m, signature, op}).enter)
+}
+
+// FuncValue returns the address of a function value that runs op.
+func (m *Machine) FuncValue(signature reflect.Type, op Op) unsafe.Pointer {
+	return addressOf(m.makeFunc(signature, op))
+}
+
+// Closure makes a function value of fn and its operands, which have the given types.
+func Closure(signature reflect.Type, fn *Func, types []*Type) Op {
+	return func(f *Frame, in, out []unsafe.Pointer) {
+		free := make([]unsafe.Pointer, len(in))
+		for i, t := range types {
+			if t.shape == pointerShape {
+				free[i] = *as[unsafe.Pointer](in[i])
+			} else {
+				free[i] = t.clone(in[i])
+			}
+		}
+		view(signature, out[0]).Set(f.run.machine.makeFunc(signature, func(f *Frame, in, out []unsafe.Pointer) {
+			fn.code.Load().call(f, free, in, out)
+		}))
+	}
+}
+
+// CallValue calls the function value that is its first operand.
+func CallValue(signature reflect.Type) Op {
+	return func(f *Frame, in, out []unsafe.Pointer) {
+		if c := ownCallback(deref(in[0])); c != nil {
+			c.op(f, in[1:], out)
+		} else {
+			compiled{fn: view(signature, in[0]), signature: signature}.call(f, in[1:], out)
+		}
+	}
+}
+
+// enter is how compiled code calls the function.
+func (c *callback) enter(args []reflect.Value) []reflect.Value {
+	results := make([]reflect.Value, c.signature.NumOut())
+	operands := make([]unsafe.Pointer, len(args)+len(results))
+	for i, arg := range args {
+		operands[i] = addressOf(arg)
+	}
+	for i := range results {
+		p := reflect.New(c.signature.Out(i))
+		results[i], operands[len(args)+i] = p.Elem(), p.UnsafePointer()
+	}
+	c.machine.callBack(c.op, operands[:len(args)], operands[len(args):])
+	return results
+}
+
+// callBack runs an Op for compiled code. A failure goes on as a panic if something will catch it.
+// On a goroutine that compiled code started, it would end the process. There the cell is
+// failed instead, and the caller gets zeros that no one will see.
+func (m *Machine) callBack(op Op, in, out []unsafe.Pointer) {
+	depth := int(m.lent.Load())
+	root := &Frame{thread: thread{m.current.Load(), depth, depth, true}}
+	if root.guard(op, in, out); root.panic == nil {
+		return
+	}
+	if willBeCaught() {
+		panic(root.panic)
+	}
+	root.run.fail(root.panic)
+}
+
+// willBeCaught reports whether the stack of callBack's caller holds a function that recovers:
+// one of the host's, or of our library, which turns a panic in a closure into an error.
+func willBeCaught() bool {
+	pcs := make([]uintptr, 256)
+	for skip := 3; ; skip += len(pcs) {
+		n := runtime.Callers(skip, pcs)
+		if n == 0 {
+			return false
+		}
+		for frames, more := runtime.CallersFrames(pcs[:n]), true; more; {
+			var frame runtime.Frame
+			frame, more = frames.Next()
+			name := frame.Function
+			if strings.HasSuffix(name, "host.(*Frame).batch") || strings.HasSuffix(name, "host.(*Frame).guard") ||
+				strings.HasPrefix(name, "kalmanac/stdlib/") {
+				return true
+			}
+		}
+	}
+}
+
+// A call from lowered code to a function value that lowered code made must not go through
+// reflection, which would lose the depth of the stack and the right to recover. So the callback
+// is dug out of the value. A Go function value points to its code's address, followed by what it
+// has captured; where reflect.MakeFunc keeps its argument is found by trying it once.
+var madeFunc struct {
+	stub, enter uintptr // the code of every made function, and of every callback.enter
+	offset      uintptr // of the argument of MakeFunc
+}
+
+func init() {
+	probe := new(callback)
+	enter := probe.enter
+	made := reflect.MakeFunc(reflect.TypeFor[func()](), enter).Interface().(func())
+	enterValue, madeValue := *as[unsafe.Pointer](unsafe.Pointer(&enter)), *as[unsafe.Pointer](unsafe.Pointer(&made))
+	madeFunc.stub, madeFunc.enter = *as[uintptr](madeValue), *as[uintptr](enterValue)
+	for *as[uintptr](unsafe.Add(madeValue, madeFunc.offset)) != uintptr(enterValue) {
+		madeFunc.offset += unsafe.Sizeof(madeValue)
+	}
+	if ownCallback(madeValue) != probe {
+		panic("host: function values are not laid out as expected")
+	}
+}
+
+// ownCallback returns the callback behind a function value, or nil if it is a compiled function.
+func ownCallback(fn unsafe.Pointer) *callback {
+	if *as[uintptr](fn) != madeFunc.stub {
+		return nil
+	}
+	enter := *as[unsafe.Pointer](unsafe.Add(fn, madeFunc.offset))
+	if *as[uintptr](enter) != madeFunc.enter {
+		return nil
+	}
+	return as[struct {
+		_        uintptr
+		receiver *callback
+	}](enter).receiver
+}

@@ -1,0 +1,263 @@
+package host
+
+import (
+	"fmt"
+	"io"
+	"reflect"
+	"slices"
+	"strings"
+	"unsafe"
+)
+
+// A part is a value, or a piece of one, on its way to be printed.
+type part struct {
+	t      *Type         // nil, or compiled, if v says it all
+	v      reflect.Value // addressable
+	hidden bool          // behind an unexported field, where fmt calls no methods
+	depth  int
+}
+
+func (p part) compiled() bool { return p.t == nil || p.t.Compiled }
+
+func (p part) address() unsafe.Pointer { return p.v.Addr().UnsafePointer() }
+
+func (p part) kind() reflect.Kind {
+	if p.compiled() {
+		return p.v.Kind()
+	}
+	return p.t.Kind
+}
+
+func (p part) typeName() string {
+	if p.compiled() {
+		return p.v.Type().String()
+	}
+	return p.t.Name
+}
+
+// elem returns the element of a pointer, array, slice or map that lies at an address.
+func (p part) elem(at unsafe.Pointer) part {
+	if p.compiled() {
+		return part{nil, view(p.v.Type().Elem(), at), p.hidden, p.depth + 1}
+	}
+	return part{p.t.Elem, p.t.Elem.At(at), p.hidden, p.depth + 1}
+}
+
+// A printer does for a Box what package fmt does by reflection.
+type printer struct {
+	out            io.Writer
+	verb           rune
+	format         string // the verb with its flags
+	fields, syntax bool   // %+v and %#v
+}
+
+// Format prints the value as fmt would if its type were compiled.
+func (b Box) Format(state fmt.State, verb rune) {
+	format := fmt.FormatString(state, verb)
+	switch flags := strings.TrimSuffix(format, string(verb)); verb {
+	case typeVerb:
+		fmt.Fprintf(state, flags+"s", b.t.Name)
+	case pointerVerb:
+		fmt.Fprintf(state, flags+"p", b.value)
+	default:
+		w := printer{state, verb, format, verb == 'v' && state.Flag('+'), verb == 'v' && state.Flag('#')}
+		w.print(part{t: b.t, v: b.t.At(b.address())})
+	}
+}
+
+func (w printer) write(texts ...string) {
+	for _, text := range texts {
+		_, _ = io.WriteString(w.out, text) // to fmt's buffer
+	}
+}
+
+// maxPrintDepth stops a slice or map that contains itself.
+const maxPrintDepth = 10_000
+
+func (w printer) print(p part) {
+	if p.depth > maxPrintDepth {
+		panic("the value contains itself")
+	}
+	if p.kind() == reflect.Interface {
+		w.printInterface(p)
+		return
+	}
+	if !p.hidden && w.printByMethod(p) {
+		return
+	}
+	switch p.kind() {
+	case reflect.Struct:
+		w.printStruct(p)
+	case reflect.Array, reflect.Slice:
+		w.printList(p)
+	case reflect.Map:
+		w.printMap(p)
+	case reflect.Pointer, reflect.Chan, reflect.Func, reflect.UnsafePointer:
+		w.printPointer(p)
+	default:
+		text := fmt.Sprintf(w.format, withoutName(p.v))
+		if rest, bad := strings.CutPrefix(text, "%!"+string(w.verb)+"("+p.v.Kind().String()+"="); bad && text != p.v.String() {
+			text = "%!" + string(w.verb) + "(" + p.typeName() + "=" + rest
+		}
+		w.write(text)
+	}
+}
+
+func (w printer) printInterface(p part) {
+	switch x := unbox(p.v.Interface()).(type) {
+	case nil:
+		if w.syntax {
+			w.write(p.typeName(), "(nil)")
+		} else {
+			w.write("<nil>")
+		}
+	case Box:
+		w.print(part{x.t, x.t.At(x.address()), p.hidden, p.depth + 1})
+	default:
+		w.print(part{nil, view(reflect.TypeOf(x), addressOf(reflect.ValueOf(x))), p.hidden, p.depth + 1})
+	}
+}
+
+// printByMethod uses Format, GoString, Error or String, if the value has one that suits the verb.
+func (w printer) printByMethod(p part) bool {
+	textual := !w.syntax && strings.ContainsRune("vsxXq", w.verb)
+	if p.compiled() {
+		x := p.v.Interface()
+		_, formats := x.(fmt.Formatter)
+		_, goStrings := x.(fmt.GoStringer)
+		_, isError := x.(error)
+		_, stringer := x.(fmt.Stringer)
+		if formats || w.syntax && goStrings || textual && (isError || stringer) {
+			fmt.Fprintf(w.out, w.format, x)
+			return true
+		}
+		return false
+	}
+	if _, ok := method[func(fmt.State, rune)](p.t, "Format"); ok {
+		state := w.out.(fmt.State)
+		w.call(p, "Format", &state, &w.verb)
+		return true
+	}
+	for _, name := range []string{"GoString", "Error", "String"} {
+		suits := textual
+		if name == "GoString" {
+			suits = w.syntax
+		}
+		if _, ok := method[func() string](p.t, name); ok && suits {
+			var text string
+			if w.call(p, name, &text) {
+				fmt.Fprintf(w.out, strings.Replace(w.format, "v", "s", 1), text)
+			}
+			return true
+		}
+	}
+	return false
+}
+
+// call runs a method, and reports a panic in it as fmt does.
+func (w printer) call(p part, name string, operands ...any) (returned bool) {
+	defer func() {
+		switch failure, _ := recover().(*Panic); {
+		case failure == nil || failure.Cause != Panicked: // the run is stopped, and prints no more
+		case p.t.Kind == reflect.Pointer && p.v.IsZero():
+			w.write("<nil>")
+		default:
+			w.write("%!", string(w.verb), "(PANIC=", name, " method: ", failure.Error(), ")")
+		}
+	}()
+	Box{p.t, p.v.Interface()}.Call(name, operands...)
+	return true
+}
+
+// sequence prints n items between brackets, or in Go's syntax.
+func (w printer) sequence(p part, open, close string, n int, item func(i int)) {
+	separator := " "
+	if w.syntax {
+		if kind := p.kind(); (kind == reflect.Slice || kind == reflect.Map) && p.v.IsNil() {
+			w.write(p.typeName(), "(nil)")
+			return
+		}
+		open, separator, close = p.typeName()+"{", ", ", "}"
+	}
+	w.write(open)
+	for i := range n {
+		if i > 0 {
+			w.write(separator)
+		}
+		item(i)
+	}
+	w.write(close)
+}
+
+func (w printer) printStruct(p part) {
+	layout := p.v.Type()
+	w.sequence(p, "{", "}", layout.NumField(), func(i int) {
+		field := layout.Field(i)
+		name, exported, t := field.Name, field.IsExported(), (*Type)(nil)
+		if !p.compiled() && p.t.Fields != nil {
+			name, exported, t = p.t.Fields[i].Name, p.t.Fields[i].Exported, p.t.Fields[i].Type
+		}
+		if w.fields || w.syntax {
+			w.write(name, ":")
+		}
+		at := advance(p.address(), field.Offset, field.Type.Size())
+		w.print(part{t, view(field.Type, at), p.hidden || !exported, p.depth + 1})
+	})
+}
+
+func (w printer) printList(p part) {
+	data, n := p.address(), p.v.Len()
+	if p.kind() == reflect.Slice {
+		data = p.v.UnsafePointer()
+	}
+	elem := p.v.Type().Elem()
+	if !p.compiled() {
+		elem = p.t.Elem.Layout
+	}
+	if elem.Kind() == reflect.Uint8 && strings.ContainsRune("sqxX", w.verb) {
+		fmt.Fprintf(w.out, w.format, unsafe.Slice(as[byte](data), n))
+		return
+	}
+	w.sequence(p, "[", "]", n, func(i int) { w.print(p.elem(unsafe.Add(data, uintptr(i)*elem.Size()))) })
+}
+
+func (w printer) printMap(p part) {
+	m, key := p.v, part{hidden: p.hidden, depth: p.depth + 1}
+	if !p.compiled() {
+		m, key.t = view(MapOf(p.t.Key, p.t.Elem).layout, p.address()), p.t.Key
+	}
+	pairs, keyType := entries(m), m.Type().Key()
+	slices.SortStableFunc(pairs, func(a, b [2]unsafe.Pointer) int {
+		return compareKeys(view(keyType, a[0]), view(keyType, b[0]))
+	})
+	w.sequence(p, "map[", "]", len(pairs), func(i int) {
+		key.v = view(keyType, pairs[i][0])
+		w.print(key)
+		w.write(":")
+		w.print(p.elem(pairs[i][1]))
+	})
+}
+
+func (w printer) printPointer(p part) {
+	pointer := *as[unsafe.Pointer](p.address())
+	if p.depth == 0 && pointer != nil && p.kind() == reflect.Pointer {
+		switch elem := p.elem(pointer); elem.kind() {
+		case reflect.Array, reflect.Slice, reflect.Struct, reflect.Map:
+			w.write("&")
+			w.print(elem)
+			return
+		}
+	}
+	switch {
+	case w.syntax && pointer == nil:
+		w.write("(", p.typeName(), ")(nil)")
+	case w.syntax:
+		fmt.Fprintf(w.out, "(%s)(%p)", p.typeName(), pointer)
+	case strings.ContainsRune("vbodxX", w.verb):
+		fmt.Fprintf(w.out, w.format, pointer)
+	default:
+		w.write("%!", string(w.verb), "(", p.typeName(), "=")
+		printer{out: w.out, verb: 'v', format: "%v"}.print(part{p.t, p.v, true, 0})
+		w.write(")")
+	}
+}

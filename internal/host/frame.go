@@ -1,0 +1,164 @@
+package host
+
+import (
+	"fmt"
+	"go/token"
+	"runtime"
+	"sync/atomic"
+	"unsafe"
+)
+
+// MaxDepth is how deeply calls may nest.
+const MaxDepth = 100_000
+
+// A Frame is an activation of a Code, or the root that a goroutine or a callback starts from.
+type Frame struct {
+	code      *Code
+	registers []unsafe.Pointer
+	operands  []unsafe.Pointer
+	body      func()
+	at        *int
+	failed    *bool
+
+	thread
+	caller  *Frame
+	results []unsafe.Pointer // the caller's registers
+	scratch []unsafe.Pointer // the arguments of a call whose receiver had to be found
+	pos     token.Pos        // of the current step
+	defers  []frozenCall
+	panic   *Panic // what is unwinding the frame
+	offered *Panic // what the deferred call in progress may recover
+}
+
+// A thread is what a frame inherits from its caller.
+type thread struct {
+	run        *run
+	depth      int
+	base       int  // the depth of the root
+	calledBack bool // whether compiled code lies below the root
+}
+
+// call runs the code as a callee of caller. The free variables come as Closure stores them.
+func (c *Code) call(caller *Frame, free, in, out []unsafe.Pointer) {
+	if caller.depth >= MaxDepth {
+		caller.checkDepth()
+	}
+	f, _ := c.idle.Get().(*Frame)
+	if f == nil {
+		f = c.newFrame()
+	}
+	f.thread, f.caller, f.results = caller.thread, caller, out
+	f.depth++
+	for i, r := range c.Params {
+		c.Registers[r].Type.copy(f.registers[r], in[i])
+	}
+	for i, r := range c.Free {
+		if t := c.Registers[r].Type; t.shape == pointerShape {
+			*as[unsafe.Pointer](f.registers[r]) = free[i]
+		} else {
+			t.copy(f.registers[r], free[i])
+		}
+	}
+	f.batch(c.Entry)
+	if f.body != nil && f.panic == nil {
+		*f.failed = false
+		if f.body(); f.panic == nil {
+			f.batch(*f.at)
+		}
+	}
+	if f.panic != nil {
+		if f.runDefers(); f.panic == nil {
+			f.batch(c.Recover)
+		}
+	}
+	caller.panic = f.panic
+	f.caller, f.results, f.panic = nil, nil, nil
+	c.idle.Put(f)
+}
+
+// do is what the interpreted body calls.
+func (f *Frame) do() {
+	if f.batch(*f.at); f.panic != nil {
+		*f.failed = true
+	}
+}
+
+// batch runs some steps. It is also where an interrupt is noticed.
+func (f *Frame) batch(index int) {
+	steps := f.code.Batches[index]
+	if stop := f.run.stopped.Load(); stop != nil {
+		if len(steps) > 0 {
+			f.pos = steps[0].Pos
+		}
+		f.panic = stop.again()
+		f.trace()
+		return
+	}
+	if len(steps) == 0 {
+		return
+	}
+	defer func() {
+		if f.absorb(recover()); f.panic != nil {
+			f.trace()
+		}
+	}()
+	for i := range steps {
+		step := &steps[i]
+		f.pos = step.Pos
+		if step.Op(f, f.operands[step.In:step.Out], f.operands[step.Out:step.End]); f.panic != nil {
+			return
+		}
+	}
+}
+
+// guard runs an Op, and leaves any panic in f.panic.
+func (f *Frame) guard(op Op, in, out []unsafe.Pointer) {
+	defer func() { f.absorb(recover()) }()
+	op(f, in, out)
+}
+
+func (f *Frame) absorb(recovered any) {
+	switch p := recovered.(type) {
+	case nil:
+	case *Panic:
+		f.panic = p
+	default:
+		f.panic = &Panic{value: p}
+	}
+}
+
+// checkDepth fails if the stack is as deep as f.depth says. A callback cannot tell which
+// goroutine it is on, so it starts from an upper bound, and here that is put right.
+func (f *Frame) checkDepth() {
+	var pc [1]uintptr
+	if runtime.Callers(MaxDepth, pc[:]) > 0 { // a call takes several frames of the stack
+		f.abort(Overflow, fmt.Sprintf("stack overflow: more than %d nested calls; is the recursion endless?", MaxDepth))
+	}
+	f.depth, f.base = MaxDepth/3, MaxDepth/3
+}
+
+// Return copies its operands to the caller.
+func Return(types []*Type) Op {
+	return func(f *Frame, in, _ []unsafe.Pointer) {
+		for i, result := range f.results {
+			types[i].copy(result, in[i])
+		}
+	}
+}
+
+// Poll does nothing. A loop runs it now and then, since any batch notices an interrupt.
+func Poll(*Frame, []unsafe.Pointer, []unsafe.Pointer) {}
+
+// Sequence runs two Ops that take no operands, the second only if the first succeeds.
+func Sequence(first, second Op) Op {
+	return func(f *Frame, _, _ []unsafe.Pointer) {
+		if first(f, nil, nil); f.panic == nil {
+			second(f, nil, nil)
+		}
+	}
+}
+
+// Mark sets a flag, to tell how far a cell has come.
+func Mark(flag *atomic.Bool) Op {
+	return func(*Frame, []unsafe.Pointer, []unsafe.Pointer) { flag.Store(true) }
+}

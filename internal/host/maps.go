@@ -1,0 +1,114 @@
+package host
+
+import (
+	"reflect"
+	"sync"
+	"unsafe"
+)
+
+// Go ends the process when two goroutines write a map at once, so every operation takes a lock.
+var mapLocks [64]sync.Mutex
+
+func lockMap(m reflect.Value) *sync.Mutex {
+	lock := &mapLocks[m.Pointer()>>6%uintptr(len(mapLocks))]
+	lock.Lock()
+	return lock
+}
+
+// A Map gives the operations on one type of map.
+type Map struct {
+	key, elem *Type
+	layout    reflect.Type
+}
+
+// MapOf returns the operations on map[key]elem.
+func MapOf(key, elem *Type) Map { return Map{key, elem, reflect.MapOf(key.Layout, elem.Layout)} }
+
+func (t Map) keyAt(p unsafe.Pointer) reflect.Value {
+	if t.key.Kind == reflect.Interface {
+		if b, ok := t.key.load(p).(Box); ok && !b.t.Layout.Comparable() {
+			panic(runtimeError("runtime error: hash of unhashable type " + b.t.Name))
+		}
+	}
+	return t.key.At(p)
+}
+
+// Make is make(map, hint).
+func (t Map) Make(_ *Frame, in, out []unsafe.Pointer) {
+	const maxHint = 1 << 20 // it is only a hint, and may be absurd
+	view(t.layout, out[0]).Set(reflect.MakeMapWithSize(t.layout, max(0, min(*as[int](in[0]), maxHint))))
+}
+
+// Lookup is m[k], with one result or two.
+func (t Map) Lookup(_ *Frame, in, out []unsafe.Pointer) {
+	m := view(t.layout, in[0])
+	defer lockMap(m).Unlock()
+	v := m.MapIndex(t.keyAt(in[1]))
+	if v.IsValid() {
+		t.elem.At(out[0]).Set(v)
+	} else {
+		t.elem.zero(out[0])
+	}
+	if len(out) == 2 {
+		*as[bool](out[1]) = v.IsValid()
+	}
+}
+
+// Update is m[k] = v.
+func (t Map) Update(_ *Frame, in, _ []unsafe.Pointer) {
+	m := view(t.layout, in[0])
+	defer lockMap(m).Unlock()
+	m.SetMapIndex(t.keyAt(in[1]), t.elem.At(in[2]))
+}
+
+// Delete is delete(m, k).
+func (t Map) Delete(_ *Frame, in, _ []unsafe.Pointer) {
+	m := view(t.layout, in[0])
+	defer lockMap(m).Unlock()
+	m.SetMapIndex(t.keyAt(in[1]), reflect.Value{})
+}
+
+// Clear is clear(m).
+func (t Map) Clear(_ *Frame, in, _ []unsafe.Pointer) {
+	m := view(t.layout, in[0])
+	defer lockMap(m).Unlock()
+	m.Clear()
+}
+
+// Len is len(m).
+func (t Map) Len(_ *Frame, in, out []unsafe.Pointer) {
+	m := view(t.layout, in[0])
+	defer lockMap(m).Unlock()
+	*as[int](out[0]) = m.Len()
+}
+
+type mapIterator struct {
+	m    reflect.Value
+	iter *reflect.MapIter
+}
+
+// Range starts a range over the map.
+func (t Map) Range(_ *Frame, in, out []unsafe.Pointer) {
+	m := reflect.ValueOf(view(t.layout, in[0]).Interface()) // apart from the register, which may change
+	*as[*mapIterator](out[0]) = &mapIterator{m, m.MapRange()}
+}
+
+// Next yields whether there is another entry, its key and its value.
+func (t Map) Next(_ *Frame, in, out []unsafe.Pointer) {
+	it := *as[*mapIterator](in[0])
+	defer lockMap(it.m).Unlock()
+	more := it.iter.Next()
+	if *as[bool](out[0]) = more; more {
+		t.key.At(out[1]).SetIterKey(it.iter)
+		t.elem.At(out[2]).SetIterValue(it.iter)
+	}
+}
+
+// entries returns copies of a map's keys and values.
+func entries(m reflect.Value) (pairs [][2]unsafe.Pointer) {
+	defer lockMap(m).Unlock()
+	for key, value := range m.Seq2() {
+		pairs = append(pairs, [2]unsafe.Pointer{addressOf(key), addressOf(value)})
+	}
+	return pairs
+}

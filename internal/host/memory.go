@@ -1,0 +1,246 @@
+package host
+
+import (
+	"math"
+	"reflect"
+	"unsafe"
+)
+
+// units can be indexed and sliced in place of any slice, to get the compiler's own bounds errors.
+var units = make([]struct{}, math.MaxInt)
+
+// deref returns the pointer in a register, which must not be nil.
+func deref(register unsafe.Pointer) unsafe.Pointer {
+	p := *as[unsafe.Pointer](register)
+	if p == nil {
+		panic(errNilPointer)
+	}
+	return p
+}
+
+// advance is unsafe.Add for an offset that may lie at the very end of its object,
+// where the garbage collector would take the pointer for one to the next object.
+func advance(p unsafe.Pointer, offset, size uintptr) unsafe.Pointer {
+	if size == 0 {
+		return p
+	}
+	return unsafe.Add(p, offset)
+}
+
+// Move copies a register.
+func Move(t *Type) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) { t.copy(out[0], in[0]) }
+}
+
+// New allocates a variable on the heap.
+func New(t *Type) Op {
+	return func(_ *Frame, _, out []unsafe.Pointer) { *as[unsafe.Pointer](out[0]) = t.New() }
+}
+
+// Local zeroes its operand and yields its address, for a variable that does not outlive the call.
+func Local(t *Type) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		t.zero(in[0])
+		*as[unsafe.Pointer](out[0]) = in[0]
+	}
+}
+
+// Load is *p.
+func Load(t *Type) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) { t.copy(out[0], deref(in[0])) }
+}
+
+// Store is *p = v.
+func Store(t *Type) Op {
+	return func(_ *Frame, in, _ []unsafe.Pointer) { t.copy(deref(in[0]), in[1]) }
+}
+
+// FieldAddr is &p.field.
+func FieldAddr(field *Type, offset uintptr) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		*as[unsafe.Pointer](out[0]) = advance(deref(in[0]), offset, field.size)
+	}
+}
+
+// FieldValue is v.field.
+func FieldValue(field *Type, offset uintptr) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) { field.copy(out[0], advance(in[0], offset, field.size)) }
+}
+
+func element(data unsafe.Pointer, length int, index unsafe.Pointer, size uintptr) unsafe.Pointer {
+	i := *as[int](index)
+	_ = units[:length][i]
+	return unsafe.Add(data, uintptr(i)*size)
+}
+
+// SliceElemAddr is &s[i]. Here and below, an index is an int.
+func SliceElemAddr(elem *Type) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		s := as[slice](in[0])
+		*as[unsafe.Pointer](out[0]) = element(s.data, s.len, in[1], elem.size)
+	}
+}
+
+// ArrayElemAddr is &p[i] for a pointer to an array.
+func ArrayElemAddr(elem *Type, length int) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		*as[unsafe.Pointer](out[0]) = element(deref(in[0]), length, in[1], elem.size)
+	}
+}
+
+// ArrayElem is a[i].
+func ArrayElem(elem *Type, length int) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) { elem.copy(out[0], element(in[0], length, in[1], elem.size)) }
+}
+
+// StringElem is s[i].
+func StringElem(_ *Frame, in, out []unsafe.Pointer) {
+	*as[byte](out[0]) = (*as[string](in[0]))[*as[int](in[1])]
+}
+
+// reslice applies the bounds that are given: low, and perhaps high, and perhaps max.
+func (s slice) reslice(bounds []unsafe.Pointer, size uintptr) slice {
+	low, u := *as[int](bounds[0]), units[:s.len:s.cap]
+	switch len(bounds) {
+	case 1:
+		u = u[low:]
+	case 2:
+		u = u[low:*as[int](bounds[1])]
+	default:
+		u = u[low:*as[int](bounds[1]):*as[int](bounds[2])]
+	}
+	return slice{advance(s.data, uintptr(low)*size, uintptr(cap(u))), len(u), cap(u)}
+}
+
+// SliceSlice is s[low:], s[low:high] or s[low:high:max].
+func SliceSlice(elem *Type) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		*as[slice](out[0]) = as[slice](in[0]).reslice(in[1:], elem.size)
+	}
+}
+
+// SliceArray is the same for a pointer to an array.
+func SliceArray(elem *Type, length int) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		*as[slice](out[0]) = slice{deref(in[0]), length, length}.reslice(in[1:], elem.size)
+	}
+}
+
+// SliceString is the same for a string.
+func SliceString(_ *Frame, in, out []unsafe.Pointer) {
+	s, low := *as[string](in[0]), *as[int](in[1])
+	if len(in) == 2 {
+		*as[string](out[0]) = s[low:]
+	} else {
+		*as[string](out[0]) = s[low:*as[int](in[2])]
+	}
+}
+
+// SliceToArrayPointer is (*[length]T)(s).
+func SliceToArrayPointer(length int) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		s := as[slice](in[0])
+		if s.len < length {
+			panic(faultf("runtime error: cannot convert slice with length %d to array or pointer to array with length %d", s.len, length))
+		}
+		*as[unsafe.Pointer](out[0]) = s.data
+	}
+}
+
+// MakeSlice is make([]T, len, cap).
+func MakeSlice(elem *Type) Op {
+	sliceType := reflect.SliceOf(elem.Layout)
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		length, capacity := *as[int](in[0]), *as[int](in[1])
+		const addressable = 1 << 48
+		if length < 0 || float64(length)*float64(elem.size) > addressable {
+			panic(runtimeError("runtime error: makeslice: len out of range"))
+		}
+		if capacity < length || float64(capacity)*float64(elem.size) > addressable {
+			panic(runtimeError("runtime error: makeslice: cap out of range"))
+		}
+		checkAllocation(capacity, elem.size)
+		*as[slice](out[0]) = slice{reflect.MakeSlice(sliceType, length, capacity).UnsafePointer(), length, capacity}
+	}
+}
+
+// sliceOperand reads the last operand of append or copy, which may be a string.
+func sliceOperand(p unsafe.Pointer, isString bool) slice {
+	if isString {
+		s := *as[string](p)
+		return slice{unsafe.Pointer(unsafe.StringData(s)), len(s), len(s)}
+	}
+	return *as[slice](p)
+}
+
+// copyElements copies n elements, which may overlap.
+func (t *Type) copyElements(sliceType reflect.Type, dst, src unsafe.Pointer, n int) {
+	switch {
+	case n == 0:
+	case n == 1:
+		t.copy(dst, src)
+	case t.shape == wordShape || t.shape == bytesShape:
+		bytes := uintptr(n) * t.size
+		copy(unsafe.Slice(as[byte](dst), bytes), unsafe.Slice(as[byte](src), bytes))
+	default:
+		reflect.Copy(view(sliceType, unsafe.Pointer(&slice{dst, n, n})), view(sliceType, unsafe.Pointer(&slice{src, n, n})))
+	}
+}
+
+// Append is append(s, more...).
+func Append(elem *Type, fromString bool) Op {
+	sliceType := reflect.SliceOf(elem.Layout)
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		s, more := as[slice](out[0]), sliceOperand(in[1], fromString)
+		if *s = *as[slice](in[0]); more.len == 0 {
+			return
+		}
+		if s.len+more.len < 0 {
+			panic(runtimeError("runtime error: growslice: len out of range"))
+		}
+		if more.len > s.cap-s.len {
+			checkAllocation(s.len+more.len, elem.size)
+			view(sliceType, out[0]).Grow(more.len)
+		}
+		elem.copyElements(sliceType, unsafe.Add(s.data, uintptr(s.len)*elem.size), more.data, more.len)
+		s.len += more.len
+	}
+}
+
+// Copy is copy(dst, src).
+func Copy(elem *Type, fromString bool) Op {
+	sliceType := reflect.SliceOf(elem.Layout)
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		dst, src := as[slice](in[0]), sliceOperand(in[1], fromString)
+		n := min(dst.len, src.len)
+		elem.copyElements(sliceType, dst.data, src.data, n)
+		*as[int](out[0]) = n
+	}
+}
+
+// ClearSlice is clear(s).
+func ClearSlice(elem *Type) Op {
+	sliceType := reflect.SliceOf(elem.Layout)
+	return func(_ *Frame, in, _ []unsafe.Pointer) { view(sliceType, in[0]).Clear() }
+}
+
+// SliceLen is len(s).
+func SliceLen(_ *Frame, in, out []unsafe.Pointer) { *as[int](out[0]) = as[slice](in[0]).len }
+
+// SliceCap is cap(s).
+func SliceCap(_ *Frame, in, out []unsafe.Pointer) { *as[int](out[0]) = as[slice](in[0]).cap }
+
+// Equal is x == y, or x != y if want is false. Functions, maps and slices
+// can only be compared with nil, for which their first word will do.
+func Equal(t *Type, want bool) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		var equal bool
+		switch t.shape {
+		case pointerShape, sliceShape:
+			equal = *as[unsafe.Pointer](in[0]) == *as[unsafe.Pointer](in[1])
+		default:
+			equal = t.At(in[0]).Interface() == t.At(in[1]).Interface()
+		}
+		*as[bool](out[0]) = equal == want
+	}
+}

@@ -1,0 +1,155 @@
+package host
+
+import (
+	"errors"
+	"fmt"
+	"go/token"
+	"runtime"
+	"unsafe"
+)
+
+// A Cause says why code stopped. Only Panicked can be recovered.
+type Cause int
+
+// The causes.
+const (
+	Panicked    Cause = iota
+	Unread            // an error that the cell did not look at
+	Interrupted       // by the user
+	Exited            // by os.Exit with a status other than 0, or log.Fatal
+	Finished          // by os.Exit(0), or because the program or the session is over
+	Overflow          // of the stack
+	Fatal             // what ends a compiled program without running its deferred calls
+)
+
+// A Panic is what unwinds a stack of frames. It is also what compiled code recovers
+// when a function of the user's that it called has failed.
+type Panic struct {
+	Cause Cause
+	Trace []Site // innermost first
+	Inner *Panic // the panic that an unread error was made of, if any
+
+	value     any
+	text      string // in place of a value
+	recovered bool
+	traced    *Frame // the last frame added to Trace
+}
+
+// A Site is a place in a function.
+type Site struct {
+	Func  string
+	Pos   token.Pos
+	Times int // how many nested calls in a row were here
+}
+
+const maxTrace = 200
+
+func (p *Panic) Error() string {
+	if p.text != "" {
+		return p.text
+	}
+	return fmt.Sprint(p.value)
+}
+
+// Unwrap returns the value of the panic if it is an error.
+func (p *Panic) Unwrap() error {
+	err, _ := p.value.(error)
+	return err
+}
+
+// again returns a copy of the reason that stopped a run, for one of its goroutines to unwind by.
+func (p *Panic) again() *Panic { return &Panic{Cause: p.Cause, text: p.text} }
+
+// trace adds the frame's current place to its panic.
+func (f *Frame) trace() {
+	p := f.panic
+	if p.traced == f || f.code.Name == "" || !f.pos.IsValid() {
+		return
+	}
+	p.traced = f
+	if n := len(p.Trace); n > 0 && p.Trace[n-1].Pos == f.pos {
+		p.Trace[n-1].Times++
+	} else if n < maxTrace {
+		p.Trace = append(p.Trace, Site{f.code.Name, f.pos, 1})
+	}
+}
+
+// A runtimeError is a run-time panic that the host has to raise by itself.
+type runtimeError string
+
+func (e runtimeError) Error() string { return string(e) }
+func (runtimeError) RuntimeError()   {}
+
+// The messages of the checks that lowered code makes.
+const (
+	DivideByZero  = "runtime error: integer divide by zero"
+	NegativeShift = "runtime error: negative shift amount"
+
+	errNilPointer runtimeError = "runtime error: invalid memory address or nil pointer dereference"
+)
+
+// Fault panics with a run-time error.
+func Fault(message string) Op {
+	return func(*Frame, []unsafe.Pointer, []unsafe.Pointer) { panic(runtimeError(message)) }
+}
+
+// Raise is the built-in panic.
+func Raise(f *Frame, in, _ []unsafe.Pointer) {
+	value := *as[any](in[0])
+	if value == nil {
+		value = new(runtime.PanicNilError)
+	}
+	f.panic = &Panic{value: value}
+}
+
+// Recover is the built-in recover.
+func Recover(f *Frame, _, out []unsafe.Pointer) {
+	deferrer := f.caller
+	for deferrer != nil && deferrer.code != nil && deferrer.code.Wrapper {
+		deferrer = deferrer.caller
+	}
+	var value any
+	if deferrer != nil && f.offered == nil {
+		if p := deferrer.offered; p != nil && p.Cause == Panicked && !p.recovered {
+			p.recovered, value = true, p.value
+		}
+	}
+	*as[any](out[0]) = value
+}
+
+// Must passes its operands through, unless the one at index is an error that is not nil.
+func Must(types []*Type, index int) Op {
+	return func(f *Frame, in, out []unsafe.Pointer) {
+		if err := types[index].load(in[index]); err != nil {
+			f.checkStopped() // an interrupted call returns an error too
+			f.unread(canonical(err).(error))
+			return
+		}
+		for i, t := range types {
+			t.copy(out[i], in[i])
+		}
+	}
+}
+
+func (f *Frame) unread(err error) {
+	inner, _ := errors.AsType[*Panic](err)
+	f.panic = &Panic{Cause: Unread, value: err, Inner: inner}
+}
+
+// checkStopped panics if the frame's run has been stopped.
+func (f *Frame) checkStopped() {
+	if stop := f.run.stopped.Load(); stop != nil {
+		panic(stop.again())
+	}
+}
+
+// abort stops the frame's run, and unwinds.
+func (f *Frame) abort(cause Cause, text string) {
+	p := &Panic{Cause: cause, text: text}
+	f.run.fail(p)
+	panic(p.again())
+}
+
+func faultf(format string, args ...any) runtimeError {
+	return runtimeError(fmt.Sprintf(format, args...))
+}

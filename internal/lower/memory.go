@@ -1,0 +1,138 @@
+package lower
+
+import (
+	"go/types"
+	"reflect"
+
+	"golang.org/x/tools/go/ssa"
+
+	"kalmanac/internal/host"
+)
+
+// maxLocal is the size above which a variable is not kept with its function's registers.
+const maxLocal = 1 << 12
+
+func (f *function) alloc(v *ssa.Alloc) {
+	if isMakeSlice(v) {
+		return
+	}
+	t := f.typeOf(elemOf(v.Type()))
+	if (!v.Heap || isOnlyAppended(v)) && t.Layout.Size() <= maxLocal {
+		f.step(host.Local(t), []host.Reg{f.newReg(elemOf(v.Type()), nil)}, f.reg(v))
+	} else {
+		f.compute(v, host.New(t))
+	}
+}
+
+// isMakeSlice reports whether v is the array that go/ssa makes of make([]T, n) with a constant n.
+func isMakeSlice(v ssa.Value) bool {
+	alloc, ok := v.(*ssa.Alloc)
+	if !ok || alloc.Comment != "makeslice" || len(*alloc.Referrers()) != 1 {
+		return false
+	}
+	slice, ok := (*alloc.Referrers())[0].(*ssa.Slice)
+	return ok && slice.Pos() == alloc.Pos() // and not a variable of that name
+}
+
+// isOnlyAppended reports whether v is the array of the elements in append(s, x, y), which nothing keeps.
+func isOnlyAppended(v *ssa.Alloc) bool {
+	users := *v.Referrers()
+	if v.Comment != "varargs" || len(users) == 0 {
+		return false
+	}
+	slice, ok := users[len(users)-1].(*ssa.Slice)
+	if !ok || slice.Pos().IsValid() || len(*slice.Referrers()) != 1 {
+		return false
+	}
+	call, ok := (*slice.Referrers())[0].(*ssa.Call)
+	if !ok {
+		return false
+	}
+	builtin, ok := call.Call.Value.(*ssa.Builtin)
+	return ok && builtin.Name() == "append"
+}
+
+// scalarVariable returns yaegi's name for what an address points to, if yaegi is the faster way
+// there: it is a scalar, the address cannot be nil, and no batch is open that could take it along.
+func (f *function) scalarVariable(address ssa.Value) (string, bool) {
+	switch address.(type) {
+	case *ssa.Global, *ssa.Alloc, *ssa.FreeVar:
+		if t := elemOf(address.Type()); isScalar(t) && len(f.batch) == 0 && !f.code.Wrapper && f.text.Len() > 0 {
+			f.spell(f.reg(address), "*"+kindOf(t).String())
+			return "*" + f.name(f.reg(address)), true
+		}
+	}
+	return "", false
+}
+
+func (f *function) load(v *ssa.UnOp) {
+	if variable, ok := f.scalarVariable(v.X); ok {
+		f.line("%s = %s", f.name(f.reg(v)), variable)
+	} else {
+		f.compute(v, host.Load(f.typeOf(v.Type())), v.X)
+	}
+}
+
+func (f *function) store(instr *ssa.Store) {
+	if field, ok := instr.Addr.(*ssa.FieldAddr); ok && structOf(elemOf(field.X.Type())).Field(field.Field).Name() == "_" {
+		return // a blank field stays zero, so that it never counts in a comparison
+	}
+	if variable, ok := f.scalarVariable(instr.Addr); ok {
+		f.line("%s = %s", variable, f.name(f.reg(instr.Val)))
+	} else {
+		f.step(host.Store(f.typeOf(elemOf(instr.Addr.Type()))), f.regs(instr.Addr, instr.Val))
+	}
+}
+
+func structOf(t types.Type) *types.Struct { return t.Underlying().(*types.Struct) }
+
+func arrayLen(t types.Type) int { return int(t.Underlying().(*types.Array).Len()) }
+
+func (f *function) indexAddr(v *ssa.IndexAddr) {
+	elem := f.typeOf(elemOf(v.Type()))
+	op := host.SliceElemAddr(elem)
+	if kindOf(v.X.Type()) == reflect.Pointer {
+		op = host.ArrayElemAddr(elem, arrayLen(elemOf(v.X.Type())))
+	}
+	f.step(op, []host.Reg{f.reg(v.X), f.asInt(v.Index)}, f.reg(v))
+}
+
+func (f *function) index(v, x, index ssa.Value) {
+	op := host.StringElem
+	if kindOf(x.Type()) == reflect.Array {
+		op = host.ArrayElem(f.typeOf(v.Type()), arrayLen(x.Type()))
+	}
+	f.step(op, []host.Reg{f.reg(x), f.asInt(index)}, f.reg(v))
+}
+
+func (f *function) slice(v *ssa.Slice) {
+	if isMakeSlice(v.X) {
+		capacity := f.intConstant(int64(arrayLen(elemOf(v.X.Type()))))
+		f.step(host.MakeSlice(f.typeOf(elemOf(v.Type()))), []host.Reg{f.asInt(v.High), capacity}, f.reg(v))
+		return
+	}
+	in := []host.Reg{f.reg(v.X), f.intConstant(0)}
+	if v.Low != nil {
+		in[1] = f.asInt(v.Low)
+	}
+	for _, bound := range []ssa.Value{v.High, v.Max} {
+		if bound != nil {
+			in = append(in, f.asInt(bound))
+		}
+	}
+	switch kindOf(v.X.Type()) {
+	case reflect.String:
+		f.step(host.SliceString, in, f.reg(v))
+	case reflect.Slice:
+		f.step(host.SliceSlice(f.typeOf(elemOf(v.Type()))), in, f.reg(v))
+	default:
+		f.step(host.SliceArray(f.typeOf(elemOf(v.Type())), arrayLen(elemOf(v.X.Type()))), in, f.reg(v))
+	}
+}
+
+func (f *function) mapOf(v ssa.Value) host.Map {
+	m := v.Type().Underlying().(*types.Map)
+	return host.MapOf(f.typeOf(m.Key()), f.typeOf(m.Elem()))
+}
+
+func (f *function) chanOf(v ssa.Value) host.Chan { return host.ChanOf(f.typeOf(elemOf(v.Type()))) }
