@@ -78,9 +78,11 @@ func (f *factor[T]) observe(n int) {
 func (f *factor[T]) spend(pivot int) {
 	pivotZ, inverse := f.scalars[0], f.scalars[1]
 	for k := range f.rule {
-		pivotZ[k], f.z[k] = f.z[k][pivot], dropColumn(f.z[k], pivot)
+		pivotZ[k] = f.z[k][pivot]
+		f.z[k] = dropColumn(f.z[k], pivot)
 		for i, row := range f.A[k] {
-			f.column[k][i], f.A[k][i] = row[pivot], dropColumn(row, pivot)
+			f.column[k][i] = row[pivot]
+			f.A[k][i] = dropColumn(row, pivot)
 		}
 	}
 	f.columns--

@@ -56,6 +56,20 @@ func (f *Filter) Reset(y []float64, omit []bool) {
 	*f = Filter{Y: y, Omit: omit, arena: f.arena.trimmed()}
 }
 
+// Memory returns about how many numbers an evaluation holds, apart from its tape.
+func (f *Filter) Memory(states, params int, want Want) float64 {
+	steps, matrices := float64(len(f.Y)), 6.0
+	switch {
+	case f.Forward:
+		matrices += 2 * float64(JetSize(params, want.Order()))
+	case want == Hessian:
+		matrices += float64(params) + 2*math.Sqrt(steps)
+	case want == Scores:
+		matrices += float64(params)
+	}
+	return matrices*float64(states*states) + steps*float64(1+params*int(want/Scores))
+}
+
 // An evaluation is one call of Evaluate.
 type evaluation struct {
 	ctx    context.Context
@@ -198,7 +212,7 @@ func (f *Filter) replan(ctx context.Context, s *System) (err error) {
 	}
 	part := diffusePart(s)
 	if f.planned != nil && f.plan.first == first && slices.Equal(part.Diffuse, f.planned.Diffuse) &&
-		sameEntries(part.Jet[0].F, f.planned.Jet[0].F) && sameEntries(part.Jet[0].H, f.planned.Jet[0].H) {
+		SameEntries(part.Jet[0].F, f.planned.Jet[0].F) && SameEntries(part.Jet[0].H, f.planned.Jet[0].H) {
 		return nil
 	}
 	f.planned = nil
@@ -208,8 +222,9 @@ func (f *Filter) replan(ctx context.Context, s *System) (err error) {
 	return err
 }
 
-// sameEntries relies on a Path never changing once it has been given to a Filter.
-func sameEntries(a, b []Entry) bool {
+// SameEntries reports whether two lists are alike. The plan's cache relies on
+// a Path never changing once it has been given to a Filter.
+func SameEntries(a, b []Entry) bool {
 	return slices.EqualFunc(a, b, func(a, b Entry) bool {
 		return a.Row == b.Row && a.Col == b.Col && a.Value == b.Value && len(a.Path) == len(b.Path) &&
 			(a.Path == nil || &a.Path[0] == &b.Path[0] || slices.Equal(a.Path, b.Path))

@@ -33,7 +33,9 @@ func (g *gauge) note(size float64) {
 }
 
 // holds reports whether the prediction variance r can be trusted.
-func (g *gauge) holds(r float64) bool { return r > 0 && g.peak <= g.limit*r && r < math.MaxFloat64 }
+func (g *gauge) holds(r float64) bool {
+	return r > 1e-290 && g.peak <= g.limit*r && r < math.MaxFloat64
+}
 
 // failure explains why r, at step n, does not hold.
 func (g *gauge) failure(n int, r float64) error {

@@ -1,0 +1,91 @@
+package ssm
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/kalman"
+	"kalmanac/stdlib/series"
+)
+
+// Derivatives are those of the log-likelihood with respect to θ: the natural logarithm
+// of a variance, and the plain value of any other parameter. Fixed parameters are left
+// out, and a variance that is exactly zero has zero derivatives.
+type Derivatives struct {
+	Names    []string // the order of the entries below
+	LogLik   float64
+	Gradient []float64
+	Hessian  *mat.SymDense
+	Scores   *mat.Dense // the gradient of each time's term, or zero where there is none
+
+	Observations int      // the number of terms in LogLik
+	Spent        []int    // the positions, from 0, of the observations spent on diffuse states
+	Notes        []string // such as that a component's derivatives come from differences
+
+	model  *Model
+	values []float64
+}
+
+// Differentiate returns the exact gradient, Hessian and scores of the log-likelihood.
+// It first checks any derivatives that were written by hand.
+func Differentiate(model *Model, y series.Series, params Params, options ...Option) (*Derivatives, error) {
+	w, values, err := start(model, y, params, 0, options)
+	if err != nil {
+		return nil, err
+	}
+	defer w.release()
+	return w.differentiate(values)
+}
+
+func (w *worker) differentiate(values []float64) (*Derivatives, error) {
+	notes, err := w.verify(values)
+	if err != nil {
+		return nil, err
+	}
+	m := w.model
+	free := m.free()
+	var axes []axis
+	var place []int // of each axis in free
+	for at, i := range free {
+		unit := 1.0
+		if m.params[i].kind == varianceKind {
+			unit = values[i]
+		}
+		if unit != 0 {
+			axes, place = append(axes, axis{i, unit}), append(place, at)
+		}
+	}
+	result, err := w.evaluate(values, axes, kalman.Hessian)
+	if err != nil {
+		return nil, err
+	}
+	p, steps := len(free), len(w.data)
+	d := &Derivatives{
+		Names: m.Names(), LogLik: result.Jet[0], Gradient: make([]float64, p), Hessian: &mat.SymDense{}, Scores: &mat.Dense{},
+		Observations: result.Terms, Spent: result.Spent, Notes: notes, model: m, values: values,
+	}
+	if p == 0 {
+		return d, nil
+	}
+	d.Hessian = mat.NewSymDense(p, nil)
+	for a, i := range place {
+		d.Gradient[i] = result.Jet[kalman.First(a)]
+		for b, j := range place[:a+1] {
+			second := result.Jet[kalman.Second(len(axes), a, b)]
+			if a == b && m.params[free[i]].kind == varianceKind {
+				second += d.Gradient[i] // the logarithm's own curvature
+			}
+			d.Hessian.SetSym(i, j, second)
+		}
+	}
+	scores := result.Scores
+	if len(axes) < p {
+		scores = make([]float64, steps*p)
+		for n := range steps {
+			for a, i := range place {
+				scores[n*p+i] = result.Scores[n*len(axes)+a]
+			}
+		}
+	}
+	d.Scores = mat.NewDense(steps, p, scores)
+	return d, nil
+}

@@ -1,0 +1,186 @@
+package ssm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"kalmanac/internal/table"
+)
+
+// String returns the components, their parameters and the start, as aligned text.
+func (m *Model) String() string { return m.report().Text() }
+
+// HTML returns what String does, as an HTML table.
+func (m *Model) HTML() string { return m.report().HTML() }
+
+func (m *Model) report() table.Table {
+	if err := m.Err(); err != nil {
+		return table.Table{Title: "A faulty model: " + err.Error()}
+	}
+	t := table.Table{
+		Title:  "Model: " + m.Name(),
+		Header: []string{"component", "states", "start", "parameters"},
+		Align:  []table.Align{table.Left, table.Right, table.Left, table.Left},
+	}
+	for _, p := range m.parts {
+		var names []string
+		for _, param := range p.params {
+			names = append(names, p.name+"."+param.name)
+		}
+		t.Rows = append(t.Rows, []string{p.name, strconv.Itoa(p.states), m.startOf(p), strings.Join(names, ", ")})
+		for _, note := range p.notes {
+			t.Notes = append(t.Notes, p.name+": "+note)
+		}
+	}
+	if m.noise {
+		t.Rows = append(t.Rows, []string{noiseName, "", "", noiseVariance})
+	}
+	return t
+}
+
+func (m *Model) startOf(p *part) string {
+	rest := "stationary"
+	if p.ownStart {
+		rest = "its own"
+	}
+	switch {
+	case m.start.kind != defaultStart:
+		return m.start.String()
+	case len(p.diffuse) == p.states:
+		return "diffuse"
+	case len(p.diffuse) == 0:
+		return rest
+	}
+	return fmt.Sprintf("diffuse for %v, else %s", p.diffuse, rest)
+}
+
+// usage says how many observations a log-likelihood has.
+func usage(logLik float64, observations, spent int) string {
+	text := fmt.Sprintf("Log-likelihood %s on %d observations", table.Fixed(logLik, 4), observations)
+	if spent > 0 {
+		text += fmt.Sprintf("; %d more spent on the diffuse start", spent)
+	}
+	return text + "."
+}
+
+// String returns the gradient and the Hessian by parameter name, as aligned text.
+func (d *Derivatives) String() string { return d.report().Text() }
+
+// HTML returns what String does, as an HTML table.
+func (d *Derivatives) HTML() string { return d.report().HTML() }
+
+func (d *Derivatives) report() table.Table {
+	if d == nil || d.model == nil {
+		return table.Table{Title: "No derivatives"}
+	}
+	t := table.Table{
+		Title:  "Gradient and Hessian: " + d.model.Name(),
+		Header: slices.Concat([]string{"parameter", "value", "gradient"}, d.Names),
+		Notes: slices.Concat([]string{
+			usage(d.LogLik, d.Observations, len(d.Spent)),
+			"Derivatives are in the logarithm of a variance, and in the plain value of anything else.",
+		}, d.Notes),
+	}
+	for i, name := range d.Names {
+		row := []string{name, table.Number(d.values[d.model.index[name]]), table.Number(d.Gradient[i])}
+		for j := range d.Names {
+			row = append(row, table.Number(d.Hessian.At(i, j)))
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}
+
+// String returns the predictions and their errors, as aligned text.
+func (f *Filtered) String() string { return f.report().Text() }
+
+// HTML returns what String does, as an HTML table.
+func (f *Filtered) HTML() string { return f.report().HTML() }
+
+func (f *Filtered) report() table.Table {
+	if f == nil || f.model == nil {
+		return table.Table{Title: "No filter"}
+	}
+	b := f.Predictions
+	t := b.table([]string{"prediction", "std dev", "error"}, func(n int) []float64 {
+		return []float64{b.Mean[n], math.Sqrt(b.Var[n]), f.Errors[n]}
+	})
+	t.Title, t.Notes = "Filter: "+f.model.Name(), []string{usage(f.LogLik, f.Observations, len(f.Spent))}
+	return t
+}
+
+// String returns the means with their standard deviations and 95% intervals, as aligned text.
+func (b Band) String() string { return b.report().Text() }
+
+// HTML returns what String does, as an HTML table.
+func (b Band) HTML() string { return b.report().HTML() }
+
+func (b Band) report() table.Table {
+	if len(b.Var) != len(b.Mean) {
+		return table.Table{Title: fmt.Sprintf("A band with %d means and %d variances", len(b.Mean), len(b.Var))}
+	}
+	const z95 = 1.959963984540054
+	t := b.table([]string{"mean", "std dev", "lower 95%", "upper 95%"}, func(n int) []float64 {
+		sd := math.Sqrt(b.Var[n])
+		return []float64{b.Mean[n], sd, b.Mean[n] - z95*sd, b.Mean[n] + z95*sd}
+	})
+	t.Title = b.name
+	return t
+}
+
+// shownTimes is how many rows of a table over time are shown.
+const shownTimes = 24
+
+// table returns a table with a row for each of the band's times.
+func (b Band) table(header []string, row func(n int) []float64) table.Table {
+	var numbers [][]float64
+	rows := table.Ends(len(b.Mean), shownTimes, func(n int) []string {
+		numbers = append(numbers, row(n))
+		return []string{b.y.Label(b.from + n)}
+	})
+	for c := range header {
+		column := make([]float64, len(numbers))
+		for i := range numbers {
+			column[i] = numbers[i][c]
+		}
+		cells := table.Column(column)
+		for i := range rows {
+			if rows[i] != nil {
+				rows[i], cells = append(rows[i], cells[0]), cells[1:]
+			}
+		}
+	}
+	return table.Table{Header: append([]string{"time"}, header...), Rows: rows}
+}
+
+// String returns the means of the components, and the coefficients, as aligned text.
+func (s *Smoothed) String() string { return s.report().Text() }
+
+// HTML returns what String does, as HTML tables.
+func (s *Smoothed) HTML() string { return s.report().HTML() }
+
+func (s *Smoothed) report() table.Report {
+	if s == nil || s.model == nil {
+		return table.Report{{Title: "No components"}}
+	}
+	y := s.y.Values()
+	t := s.Signal.table(append([]string{"data"}, s.Names...), func(n int) []float64 {
+		row := []float64{y[n]}
+		for i := range s.Names {
+			row = append(row, s.bands[i].Mean[n])
+		}
+		return row
+	})
+	t.Title = "Smoothed components: " + s.model.Name()
+	if len(s.Coefficients) == 0 {
+		return table.Report{t}
+	}
+	effects := table.Table{Header: []string{"coefficient", "estimate", "std error"}}
+	for _, c := range s.Coefficients {
+		effects.Rows = append(effects.Rows, []string{c.Name, table.Number(c.Estimate), table.Number(c.StdErr)})
+	}
+	return table.Report{t, effects}
+}

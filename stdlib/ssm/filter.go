@@ -1,0 +1,88 @@
+package ssm
+
+import (
+	"math"
+
+	"kalmanac/internal/kalman"
+	"kalmanac/stdlib/series"
+)
+
+// LogLik returns the log-likelihood, Σ -(log 2πr(n) + e(n)²/r(n))/2 over the one-step
+// prediction errors e and their variances r. A missing value has no term, and neither
+// has an observation that is spent on a diffuse state.
+func LogLik(model *Model, y series.Series, params Params, options ...Option) (float64, error) {
+	w, values, err := start(model, y, params, 0, options)
+	if err != nil {
+		return 0, err
+	}
+	defer w.release()
+	result, err := w.evaluate(values, nil, kalman.Value)
+	if err != nil {
+		return 0, err
+	}
+	return result.Jet[0], nil
+}
+
+// Filtered is what the Kalman filter finds. Where the observations so far leave a
+// quantity undetermined, as in the diffuse phase, it is NaN and its variance is +Inf.
+type Filtered struct {
+	LogLik float64
+
+	// DiffuseLogLik is LogLik - Σ log F∞ / 2, the figure that KFAS prints. Unlike LogLik
+	// it changes with the units of a covariate.
+	DiffuseLogLik float64
+
+	Observations int   // the number of terms in LogLik
+	Spent        []int // the positions, from 0, of the observations spent on diffuse states
+
+	Predictions Band      // each value's mean and variance given those before it
+	Errors      []float64 // the values less their predictions; NaN at a gap
+
+	States    [][]float64 // x(n|n), a row for each time
+	StateVars [][]float64 // the diagonal of V(n|n)
+
+	model *Model
+}
+
+// Filter runs the Kalman filter.
+func Filter(model *Model, y series.Series, params Params, options ...Option) (*Filtered, error) {
+	w, values, err := start(model, y, params, 0, options)
+	if err != nil {
+		return nil, err
+	}
+	defer w.release()
+	if err := affordable("keeping the filtered states", 2*float64(y.Len())*float64(model.states+5)); err != nil {
+		return nil, err
+	}
+	return w.filtered(values, true)
+}
+
+func (w *worker) filtered(values []float64, states bool) (*Filtered, error) {
+	result, err := w.evaluate(values, nil, kalman.Value)
+	if err != nil {
+		return nil, err
+	}
+	track, err := w.filter.Track(w.ctx, &w.system, states)
+	if err != nil {
+		return nil, w.explain(err)
+	}
+	f := &Filtered{
+		LogLik: result.Jet[0], DiffuseLogLik: result.Jet[0] - result.LogFInf/2, Observations: result.Terms, Spent: result.Spent,
+		Predictions: Band{Mean: track.Prediction, Var: track.Variance, name: "prediction", y: w.y},
+		Errors:      make([]float64, len(w.data)), States: track.States, StateVars: track.StateVars, model: w.model,
+	}
+	for n, y := range w.data {
+		f.Errors[n] = y - track.Prediction[n]
+	}
+	return f, nil
+}
+
+// Residuals returns the prediction errors over their standard deviations. They are
+// missing at gaps and at the observations spent on diffuse states.
+func (f *Filtered) Residuals() series.Series {
+	residuals := make([]float64, len(f.Errors))
+	for n, e := range f.Errors {
+		residuals[n] = e / math.Sqrt(f.Predictions.Var[n])
+	}
+	return f.Predictions.y.WithValues(0, residuals).Named("residual")
+}

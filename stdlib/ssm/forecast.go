@@ -1,0 +1,38 @@
+package ssm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"kalmanac/stdlib/series"
+)
+
+const maxHorizon = 1_000_000
+
+// Forecast returns the means and variances of the h values that follow y. The variances
+// include the observation noise, and take the parameters as known.
+func Forecast(model *Model, y series.Series, params Params, h int, options ...Option) (Band, error) {
+	if h < 1 || h > maxHorizon {
+		return Band{}, fmt.Errorf("the horizon of a forecast must be from 1 to the limit of %d, and is %d", maxHorizon, h)
+	}
+	w, values, err := start(model, y, params, h, options)
+	if err != nil {
+		return Band{}, err
+	}
+	defer w.release()
+	system, err := w.assemble(values, nil, 0)
+	if err != nil {
+		return Band{}, err
+	}
+	track, err := w.filter.Track(w.ctx, system, false)
+	if err != nil {
+		return Band{}, w.explain(err)
+	}
+	n := y.Len()
+	b := Band{Mean: slices.Clone(track.Prediction[n:]), Var: slices.Clone(track.Variance[n:]), name: "forecast", y: y, from: n}
+	if at := slices.IndexFunc(b.Mean, math.IsNaN); at >= 0 {
+		return Band{}, fmt.Errorf("there is no forecast for %s: it depends on a diffuse state that the series does not determine, because there are too few observations or an effect has not yet been seen", w.place(n+at))
+	}
+	return b, nil
+}

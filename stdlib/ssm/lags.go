@@ -1,0 +1,79 @@
+package ssm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+)
+
+// maxPartial bounds the partial autocorrelations in a fit.
+const maxPartial = 0.9999
+
+// A lagGroup is a run of a component's parameters that are the coefficients of a lag
+// polynomial, whose roots must lie outside the unit circle.
+type lagGroup struct {
+	from, count int
+	moving      bool // the polynomial is 1 + Σ b(j) Lʲ, and not 1 - Σ a(j) Lʲ
+}
+
+// addLags declares the parameters prefix1 to prefixk as a lagGroup.
+func (p *part) addLags(prefix string, k int, moving bool) {
+	if k > 0 {
+		p.lags = append(p.lags, lagGroup{len(p.params), k, moving})
+	}
+	for j := 1; j <= k; j++ {
+		p.params = append(p.params, Real(prefix+strconv.Itoa(j)))
+	}
+}
+
+func (g lagGroup) sign() float64 {
+	if g.moving {
+		return -1
+	}
+	return 1
+}
+
+// partials returns the partial autocorrelations of the group, among the values p of its
+// component. Below one that is not inside (-1, 1) they are left zero.
+func (g lagGroup) partials(p []float64) []float64 {
+	a := slices.Clone(p[g.from:][:g.count])
+	for j := range a {
+		a[j] *= g.sign()
+	}
+	for k := len(a) - 1; k > 0; k-- {
+		last := a[k]
+		if !(math.Abs(last) < 1) {
+			clear(a[:k])
+			break
+		}
+		for i, j := 0, k-1; i <= j; i, j = i+1, j-1 {
+			a[i], a[j] = (a[i]+last*a[j])/(1-last*last), (a[j]+last*a[i])/(1-last*last)
+		}
+	}
+	return a
+}
+
+// fromPartials sets a to the autoregressive coefficients, by Levinson's recursion.
+func fromPartials(a, partials []float64) {
+	for k, last := range partials {
+		for i, j := 0, k-1; i <= j; i, j = i+1, j-1 {
+			a[i], a[j] = a[i]-last*a[j], a[j]-last*a[i]
+		}
+		a[k] = last
+	}
+}
+
+// admitLags reports autoregressive values that are not stationary. A moving average has
+// a likelihood whatever its roots, so only a fit keeps it invertible.
+func (p *part) admitLags(values []float64) error {
+	for _, g := range p.lags {
+		for j, partial := range g.partials(values) {
+			if !g.moving && !(math.Abs(partial) < 1-1e-12) {
+				return fmt.Errorf("%s: the coefficients %v are not stationary: their partial autocorrelation at lag %d is %.6g, and must lie strictly between -1 and 1",
+					p.name, values[g.from:][:g.count], j+1, partial)
+			}
+		}
+	}
+	return nil
+}

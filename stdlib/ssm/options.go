@@ -1,0 +1,57 @@
+package ssm
+
+import (
+	"context"
+	"maps"
+	"slices"
+)
+
+// An Option adjusts a computation. A function ignores those that do not concern it.
+type Option struct{ apply func(*settings) }
+
+type settings struct {
+	ctx     context.Context
+	from    Params // nil for a global search
+	omit    []int
+	forward bool
+}
+
+func newSettings(options []Option) settings {
+	s := settings{ctx: context.Background()}
+	for _, o := range options {
+		if o.apply != nil {
+			o.apply(&s)
+		}
+	}
+	return s
+}
+
+// Context lets ctx cancel the computation, which then returns ctx's error.
+// A cell passes its own, so that an interrupt stops the work.
+func Context(ctx context.Context) Option {
+	return Option{func(s *settings) {
+		if ctx != nil {
+			s.ctx = ctx
+		}
+	}}
+}
+
+// From makes [Fit] climb once from the given values, in place of a global search.
+// Parameters that are left out start from values taken from the data.
+func From(params Params) Option {
+	from := Params{}
+	maps.Copy(from, params)
+	return Option{func(s *settings) { s.from = from }}
+}
+
+// Omit leaves the terms of some observations out of the log-likelihood. Unlike missing
+// values they still inform the later predictions. Positions count from 0.
+func Omit(positions ...int) Option {
+	positions = slices.Clone(positions)
+	return Option{func(s *settings) { s.omit = append(s.omit, positions...) }}
+}
+
+// ForwardFilter computes with the paper's differential filter, which carries every first
+// and second derivative of the state. It is a check on the default method: the results
+// are the same, at a cost that grows with the square of the number of parameters.
+func ForwardFilter() Option { return Option{func(s *settings) { s.forward = true }} }

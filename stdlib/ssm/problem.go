@@ -1,0 +1,204 @@
+package ssm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"kalmanac/internal/kalman"
+	"kalmanac/stdlib/series"
+)
+
+// A problem is a model bound to a series. Goroutines may share it.
+type problem struct {
+	settings
+	model   *Model
+	y       series.Series
+	data    []float64 // y's values, and then a gap for each step of a forecast
+	omitted []bool
+	sources []source
+	x0, v0  []kalman.Entry // a start other than the default
+}
+
+// newProblem binds the model to y and to that many steps beyond it.
+func newProblem(model *Model, y series.Series, beyond int, options []Option) (*problem, error) {
+	if err := errors.Join(model.Err(), y.Err()); err != nil {
+		return nil, err
+	}
+	pr := &problem{settings: newSettings(options), model: model, y: y, data: y.Values()}
+	switch {
+	case y.Len() == 0:
+		return nil, errors.New("the series is empty")
+	case !slices.ContainsFunc(pr.data, finite):
+		return nil, fmt.Errorf("all %d values of the series are missing", y.Len())
+	}
+	if model.start.kind != defaultStart {
+		var err error
+		if pr.x0, pr.v0, err = model.start.moments(model, pr.data); err != nil {
+			return nil, err
+		}
+	}
+	pr.data = append(pr.data, slices.Repeat([]float64{math.NaN()}, beyond)...)
+	for _, n := range pr.omit {
+		if n < 0 || n >= y.Len() {
+			return nil, fmt.Errorf("ssm.Omit: there is no position %d; the series has 0 to %d", n, y.Len()-1)
+		}
+		if pr.omitted == nil {
+			pr.omitted = make([]bool, len(pr.data))
+		}
+		pr.omitted[n] = true
+	}
+	return pr, pr.bind()
+}
+
+func (pr *problem) timeline() timeline { return timeline{pr.ctx, pr.y, len(pr.data)} }
+
+func (pr *problem) bind() (err error) {
+	pr.sources = make([]source, len(pr.model.parts))
+	for i, p := range pr.model.parts {
+		if pr.sources[i], err = p.bind(pr.timeline()); err != nil {
+			return fmt.Errorf("%s: %w", p.name, err)
+		}
+	}
+	return nil
+}
+
+// verify checks the derivatives that were written by hand, and returns what a result
+// that rests on the model's derivatives must say.
+func (pr *problem) verify(values []float64) (notes []string, err error) {
+	for i, p := range pr.model.parts {
+		found := p.notes
+		if p.verify != nil {
+			more, err := p.verify(pr.timeline(), pr.model.local(nil, i, values))
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", p.name, err)
+			}
+			found = slices.Concat(found, more)
+		}
+		for _, note := range found {
+			notes = append(notes, p.name+": "+note)
+		}
+	}
+	return notes, nil
+}
+
+// place names step n for an error.
+func (pr *problem) place(n int) string {
+	if pr.y.HasDates() {
+		return fmt.Sprintf("%s (observation %d)", pr.y.Label(n), n+1)
+	}
+	return fmt.Sprintf("observation %d", n+1)
+}
+
+// maxMemory is the most that one computation may need, in bytes.
+const maxMemory = 4 << 30
+
+// affordable refuses work that needs more than maxMemory for that many numbers.
+func affordable(work string, numbers float64) error {
+	if 8*numbers > maxMemory {
+		return fmt.Errorf("%s would need about %.0f GB of memory, and the limit is %d GB", work, 8*numbers/(1<<30), maxMemory>>30)
+	}
+	return nil
+}
+
+// A worker evaluates a problem, in one goroutine. Its buffers outlive the problem.
+type worker struct {
+	*problem
+	filter kalman.Filter
+	assembly
+}
+
+var idleWorkers = sync.Pool{New: func() any { return new(worker) }}
+
+// worker returns one that must be released.
+func (pr *problem) worker() *worker {
+	w := idleWorkers.Get().(*worker)
+	w.problem = pr
+	w.filter.Reset(pr.data, pr.omitted)
+	w.filter.Forward = pr.forward
+	return w
+}
+
+func (w *worker) release() {
+	w.problem = nil
+	w.filter.Reset(nil, nil)
+	idleWorkers.Put(w)
+}
+
+// start is the common beginning of the functions that take a model, a series and parameters.
+func start(model *Model, y series.Series, params Params, beyond int, options []Option) (*worker, []float64, error) {
+	pr, err := newProblem(model, y, beyond, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	values, err := model.values(params)
+	if err != nil {
+		return nil, nil, err
+	}
+	return pr.worker(), values, nil
+}
+
+// evaluate returns the log-likelihood and its derivatives along the axes.
+func (w *worker) evaluate(values []float64, axes []axis, want kalman.Want) (*kalman.Result, error) {
+	if err := affordable("the derivatives", w.filter.Memory(w.model.states, len(axes), want)); err != nil {
+		return nil, err
+	}
+	system, err := w.assemble(values, axes, want.Order())
+	if err != nil {
+		return nil, err
+	}
+	result, err := w.filter.Evaluate(w.ctx, system, want)
+	if err != nil {
+		return nil, w.explain(err)
+	}
+	if result.Terms == 0 {
+		return nil, w.tooFew(result, "so none is left for the likelihood")
+	}
+	return result, nil
+}
+
+func (w *worker) tooFew(result *kalman.Result, so string) error {
+	text := fmt.Sprintf("too few observations: the series has %d", len(observed(w.data)))
+	if len(result.Spent) > 0 {
+		text += fmt.Sprintf(", the model's diffuse start takes %d", len(result.Spent))
+	}
+	if w.omitted != nil {
+		text += ", some are omitted"
+	}
+	return fmt.Errorf("%s, %s", text, so)
+}
+
+// A valueError is a failure at some parameter values, which others might not meet.
+// A climb steps back from it.
+type valueError struct{ error }
+
+func (e valueError) Unwrap() error { return e.error }
+
+// explain puts a failure of the recursions in the user's terms.
+func (w *worker) explain(err error) error {
+	if w.ctx.Err() != nil {
+		return w.ctx.Err()
+	}
+	if start, ok := errors.AsType[*kalman.StartError](err); ok {
+		name := w.model.parts[w.groupPart[start.Group]].name
+		if errors.Is(err, kalman.ErrTooDense) {
+			return fmt.Errorf("%s: %w; give it a start of its own, or list its states in Diffuse", name, start.Cause)
+		}
+		return valueError{fmt.Errorf("%s is not stationary at these parameter values: F has an eigenvalue on or outside the unit circle; narrow the parameters' ranges, or list its states in Diffuse", name)}
+	}
+	place := ""
+	if step, ok := errors.AsType[*kalman.StepError](err); ok {
+		place = " at " + w.place(step.Step)
+	}
+	switch {
+	case errors.Is(err, kalman.ErrNoVariance):
+		err = fmt.Errorf("the prediction%s has variance zero, so there is no likelihood; at least one variance that reaches the observation must be positive", place)
+	case errors.Is(err, kalman.ErrOverflow):
+		err = fmt.Errorf("the numbers overflow%s; the model is explosive, or the series or a variance is of an extreme size", place)
+	case errors.Is(err, kalman.ErrPrecision):
+		err = fmt.Errorf("%w%s; give the model a start with ssm.Known", kalman.ErrPrecision, place)
+	}
+	return valueError{err}
+}

@@ -1,0 +1,240 @@
+package ssm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"kalmanac/internal/kalman"
+	"kalmanac/stdlib/series"
+)
+
+// Smoothed holds the model's components given all of the series.
+type Smoothed struct {
+	// Names lists the components and then "noise". Their means add up to the data.
+	Names []string
+
+	Signal       Band // the sum of the components, without the noise
+	Interpolated Band // the data, with a distribution for each missing value
+	Adjusted     Band // the data less the seasonal and calendar components
+
+	// Coefficients are the constant effects, such as those of regressions.
+	Coefficients []Coefficient
+
+	// Residuals are the standardised one-step prediction errors.
+	Residuals series.Series
+
+	model        *Model
+	y            series.Series
+	bands        []Band // by Names, and then the named states
+	disturbances []Disturbance
+}
+
+// A Coefficient is an estimated constant effect. If the data cannot tell it from another,
+// Estimate is NaN and StdErr is +Inf.
+type Coefficient struct {
+	Name             string
+	Estimate, StdErr float64
+}
+
+// A Disturbance is one of the model's white noises, given all of the series.
+type Disturbance struct {
+	Band
+
+	// Standardised is each mean over its own standard deviation, and missing where that
+	// is zero. A large one marks an outlier in the noise, or a break in a component.
+	Standardised series.Series
+}
+
+// Component returns the contribution of the named component to the series, or "noise".
+// It also returns a state that has a name of its own, such as "trend.slope".
+func (s *Smoothed) Component(name string) (Band, error) {
+	i, err := lookUp("component", name, s.bands, func(b Band) string { return b.name })
+	if err != nil {
+		return Band{}, err
+	}
+	b := s.bands[i]
+	if n := slices.IndexFunc(b.Mean, math.IsNaN); n >= 0 {
+		return Band{}, fmt.Errorf("the data do not determine %s at %s: another component can play the same part, or there are too few observations", name, s.y.Label(n))
+	}
+	return b, nil
+}
+
+// Disturbance returns the noise that drives the named component, or "noise". Those of a
+// component with several are numbered, as in "cycle.1".
+func (s *Smoothed) Disturbance(name string) (Disturbance, error) {
+	i, err := lookUp("disturbance", name, s.disturbances, func(d Disturbance) string { return d.name })
+	if err != nil {
+		return Disturbance{}, err
+	}
+	return s.disturbances[i], nil
+}
+
+func lookUp[T any](what, name string, items []T, nameOf func(T) string) (int, error) {
+	names := make([]string, len(items))
+	for i, item := range items {
+		if names[i] = nameOf(item); names[i] == name {
+			return i, nil
+		}
+	}
+	return 0, unknown(what, name, names)
+}
+
+// Smooth estimates every component from all of the series. It is exact through the
+// diffuse phase and across gaps.
+func Smooth(model *Model, y series.Series, params Params, options ...Option) (*Smoothed, error) {
+	w, values, err := start(model, y, params, 0, options)
+	if err != nil {
+		return nil, err
+	}
+	defer w.release()
+	q, err := w.ask(values)
+	if err != nil {
+		return nil, err
+	}
+	steps, m := float64(y.Len()), float64(model.states)
+	kept := 3 * steps * float64(len(q.Targets)+len(q.Shocks)+5)
+	if err := affordable("smoothing", kept+2*m*m*math.Min(math.Sqrt(steps), steps/256)); err != nil {
+		return nil, err
+	}
+	filtered, err := w.filtered(values, false)
+	if err != nil {
+		return nil, err
+	}
+	answer, err := w.filter.Smooth(w.ctx, &w.system, q.Request)
+	if err != nil {
+		return nil, w.explain(err)
+	}
+	s := &Smoothed{Residuals: filtered.Residuals(), model: model, y: y}
+	s.addComponents(q, answer, w.data, w.system.Jet[0].R)
+	s.addStates(q, answer)
+	return s, nil
+}
+
+// A question is a request to the smoother, with what each item stands for. The targets
+// are the parts, in order, and then those that the indices below point to.
+type question struct {
+	kalman.Request
+	signal, seasonal, unseasonal int
+	states                       []namedState // with state the index of a target
+	shockNames                   []string
+	shockVars                    [][]kalman.Entry
+}
+
+func (w *worker) ask(values []float64) (*question, error) {
+	q := &question{}
+	var named [][]kalman.Entry
+	var all, seasonal, unseasonal []kalman.Entry
+	offset := 0
+	for i, p := range w.model.parts {
+		var b block
+		if err := w.sources[i](w.model.local(nil, i, values), undifferentiated, &b); err != nil {
+			return nil, fmt.Errorf("%s: %w", p.name, err)
+		}
+		to := placer{offset: offset, unit: 1}
+		H := to.add(nil, b.H, 0, 1)
+		q.Targets, all = append(q.Targets, H), append(all, H...)
+		if p.seasonal {
+			seasonal = append(seasonal, H...)
+		} else {
+			unseasonal = append(unseasonal, H...)
+		}
+		for _, state := range p.named {
+			named = append(named, []kalman.Entry{entry(0, offset+state.state, 1)})
+			state.name = strings.TrimSuffix(p.name+"."+state.name, ".")
+			q.states = append(q.states, state)
+		}
+		QGt := to.add(nil, addTimesTransposed(nil, b.Q, b.G), 0, 1)
+		for j := range p.shocks {
+			name := p.name
+			if p.shocks > 1 {
+				name = fmt.Sprintf("%s.%d", p.name, j+1)
+			}
+			q.shockNames = append(q.shockNames, name)
+			q.Shocks = append(q.Shocks, slices.DeleteFunc(slices.Clone(QGt), func(e kalman.Entry) bool { return e.Row != j }))
+			q.shockVars = append(q.shockVars, slices.DeleteFunc(slices.Clone(b.Q), func(e kalman.Entry) bool { return e.Row != j || e.Col != j }))
+		}
+		offset += p.states
+	}
+	q.signal, q.seasonal, q.unseasonal = q.target(all), q.target(seasonal), q.target(unseasonal)
+	for i := range q.states {
+		q.states[i].state = q.target(named[i])
+	}
+	return q, nil
+}
+
+// target returns the index of the row c among the targets, adding it if it is new.
+func (q *question) target(c []kalman.Entry) int {
+	i := slices.IndexFunc(q.Targets, func(t []kalman.Entry) bool { return kalman.SameEntries(t, c) })
+	if i < 0 {
+		i, q.Targets = len(q.Targets), append(q.Targets, c)
+	}
+	return i
+}
+
+func (s *Smoothed) band(name string, mean, variance []float64) Band {
+	return Band{Mean: slices.Clone(mean), Var: slices.Clone(variance), name: name, y: s.y}
+}
+
+func (s *Smoothed) addComponents(q *question, a *kalman.Smoothed, y []float64, R []kalman.Entry) {
+	for i, p := range s.model.parts {
+		s.Names, s.bands = append(s.Names, p.name), append(s.bands, s.band(p.name, a.Mean[i], a.Var[i]))
+	}
+	signal, signalVar := a.Mean[q.signal], a.Var[q.signal]
+	s.Signal, s.Interpolated = s.band("signal", signal, signalVar), s.band("interpolated", signal, signalVar)
+	s.Adjusted = s.band("adjusted", a.Mean[q.unseasonal], a.Var[q.unseasonal])
+	noise := s.band(noiseName, signal, signalVar)
+	for n, value := range y {
+		if r := total(R, n); math.IsNaN(value) {
+			noise.Mean[n], noise.Var[n] = 0, r
+			s.Interpolated.Var[n] += r
+			s.Adjusted.Var[n] += r
+		} else {
+			noise.Mean[n], noise.Var[n] = value-signal[n], min(signalVar[n], r)
+			s.Interpolated.Mean[n], s.Interpolated.Var[n] = value, 0
+			s.Adjusted.Mean[n], s.Adjusted.Var[n] = value-a.Mean[q.seasonal][n], a.Var[q.seasonal][n]
+		}
+	}
+	s.Names, s.bands = append(s.Names, noiseName), append(s.bands, noise)
+	s.addDisturbance(noise, R, func(n int) float64 { return total(R, n) - noise.Var[n] })
+}
+
+func (s *Smoothed) addStates(q *question, a *kalman.Smoothed) {
+	last := s.y.Len() - 1
+	for _, state := range q.states {
+		mean, variance := a.Mean[state.state], a.Var[state.state]
+		if state.coefficient {
+			s.Coefficients = append(s.Coefficients, Coefficient{state.name, mean[last], math.Sqrt(variance[last])})
+		}
+		if !slices.Contains(s.Names, state.name) {
+			s.bands = append(s.bands, s.band(state.name, mean, variance))
+		}
+	}
+	for i, name := range q.shockNames {
+		b := Band{Mean: a.ShockMean[i], Var: make([]float64, last+1), name: name, y: s.y}
+		for n, explained := range a.ShockVar[i] {
+			b.Var[n] = max(0, total(q.shockVars[i], n)-explained)
+		}
+		s.addDisturbance(b, q.shockVars[i], func(n int) float64 { return a.ShockVar[i][n] })
+	}
+}
+
+// addDisturbance takes the variance of the disturbance itself, and that of its estimate.
+func (s *Smoothed) addDisturbance(b Band, prior []kalman.Entry, explained func(n int) float64) {
+	standardised := make([]float64, len(b.Mean))
+	for n, mean := range b.Mean {
+		standardised[n] = math.NaN()
+		if v := explained(n); v > 1e-10*total(prior, n) { // less is rounding
+			standardised[n] = mean / math.Sqrt(v)
+		}
+	}
+	s.disturbances = append(s.disturbances, Disturbance{b, b.dated(standardised, b.name)})
+}
+
+func total(entries []kalman.Entry, n int) (sum float64) {
+	for i := range entries {
+		sum += entries[i].At(n)
+	}
+	return sum
+}
