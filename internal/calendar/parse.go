@@ -125,11 +125,12 @@ func parseDate(text string) (Stamp, bool) {
 		return Stamp{}, false
 	}
 	a, b, c := t.value[0], t.value[1], t.value[2]
-	// Between bare numbers, a comma or a space divides values and not a date.
-	joined := t.separator != ',' && t.joins >= t.count-1 || strings.ContainsAny(text, "年月년")
+	// A space between bare numbers divides values, not a date, and so does a comma but before a year.
+	joined := t.joins >= t.count-1 || t.separator == 0 && strings.ContainsAny(text, "年月년")
 	shortYear := t.count > 0 && t.digits[t.count-1] == 2
 
 	switch shape := string(t.shape[:t.count]); {
+	case t.separator == ',' && shape != "bnY" && shape != "nbY" && shape != "bY":
 	case shape == "Y":
 		s, _ := Part(a, 1, ToYear)
 		return s, t.separator == 0

@@ -155,7 +155,7 @@ func (s *sheet) checkBelow(rows []grid.Row, last grid.Row, values []int) error {
 		if err := s.checkOutside(row, last, values, i == 0); err != nil {
 			return err
 		}
-		if i == 0 && s.key.columns == nil && isStray(row.Cell(values[0])) && !isTotal(row) {
+		if i == 0 && s.key.columns == nil && isStray(row.Cell(values[0])) && !isTotal(row) && !s.isNote(row) && (values[0] == 0 || !hasWord(row.Cell(0))) {
 			return s.notNumber(row, values[0])
 		}
 	}

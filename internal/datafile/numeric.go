@@ -168,13 +168,17 @@ func stepsEvenly(stamps []calendar.Stamp, firstColumn bool) bool {
 	}
 	for _, days := range usual {
 		for _, step := range []float64{days, -days} {
-			even := 0
+			even, onward := 0, 0
 			for i, stamp := range stamps[1:] {
-				if gap := stamp.Time().Sub(stamps[i].Time()).Hours() / 24; math.Abs(gap/step-1) < 0.09 {
+				steps := stamp.Time().Sub(stamps[i].Time()).Hours() / 24 / step
+				if math.Abs(steps-1) < 0.09 {
 					even++
 				}
+				if steps > 0 {
+					onward++
+				}
 			}
-			if 5*even >= 3*(len(stamps)-1) || firstColumn && 2*even >= len(stamps)-1 {
+			if n := len(stamps) - 1; 5*even >= 3*n || firstColumn && (2*even >= n || onward == n && 3*even >= n) {
 				return true
 			}
 		}

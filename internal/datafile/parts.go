@@ -125,8 +125,8 @@ func (s *sheet) partsFollow(k key, precision calendar.Precision) bool {
 			even[turn]++
 		}
 	}
-	reachesDecember := slices.ContainsFunc(stamps, func(s calendar.Stamp) bool { return s.Month == 12 })
-	return even[0] > 0 && 3*even[0] >= 2*steps[0] && (2*even[1] >= steps[1] || reachesDecember)
+	pastJune := precision == calendar.ToMonth && slices.ContainsFunc(stamps, func(s calendar.Stamp) bool { return s.Month > 6 })
+	return even[0] > 0 && 3*even[0] >= 2*steps[0] && (2*even[1] >= steps[1] || pastJune)
 }
 
 // named returns the first filled column with a role that is not yet in use, or -1.

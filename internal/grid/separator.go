@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"kalmanac/internal/calendar"
 )
 
 func parseText(text string, o Options) (Grid, error) {
@@ -65,23 +67,23 @@ func excerpt(text string) string {
 }
 
 // findSeparator takes the separator that makes numbers and dates of the most
-// digits. Spaces come last because they also divide words.
+// digits. Commas and spaces weigh less because they also occur within cells.
 func findSeparator(text string, mark Mark) (separator rune, mayBeOneColumn bool) {
-	best, separator := 0.0, OneColumn
+	best, bestScore, separator := 0.0, 0.0, OneColumn
 	var bestRows []Row
 	for _, c := range []struct {
 		separator rune
 		weight    float64
-	}{{'\t', 1}, {';', 1}, {'|', 1}, {',', 0.98}, {Spaces, 0.6}} {
+	}{{'\t', 1}, {';', 1}, {'|', 1}, {',', 0.75}, {Spaces, 0.6}} {
 		rows, _ := split(text, c.separator)
 		if score, divided := legibility(rows); divided && c.weight*score > best {
-			best, separator, bestRows = c.weight*score, c.separator, rows
+			best, bestScore, separator, bestRows = c.weight*score, score, c.separator, rows
 		}
 	}
 	lines, _ := split(text, OneColumn)
 	whole, _ := legibility(lines)
 	switch {
-	case whole <= 0.9*best:
+	case whole <= 0.8*bestScore:
 		return separator, false
 	case separator == ',' && mark == Comma:
 		return OneColumn, false
@@ -154,12 +156,22 @@ func splitOrNot(rows []Row, separator rune) (rune, bool) {
 		return separator, false
 	case counts && (len(data[0].Cells[0]) >= 4 || separator == Spaces):
 		return separator, false
+	case len(data[0].Cells[0]) >= 6 && !slices.ContainsFunc(data, func(row Row) bool { _, ok := calendar.Parse(row.Cells[0]); return !ok }):
+		return separator, false
+	case separator == ',' && !counts && slices.ContainsFunc(rows, isPartOfOneColumn):
+		return OneColumn, false
 	case slices.ContainsFunc(data, isListOfHundreds):
 		return separator, true
 	case !even, len(header.Cells) > 0 && !(counts && len(data[0].Cells[0]) == 1):
 		return OneColumn, false
 	}
 	return separator, true
+}
+
+// isPartOfOneColumn sees a lone NA, and the 3,05 whose second half is no number of its own.
+func isPartOfOneColumn(row Row) bool {
+	return len(row.Cells) == 1 && KindOf(row.Cells[0]) == Missing ||
+		len(row.Cells) == 2 && len(row.Cells[1]) > 1 && row.Cells[1][0] == '0' && allDigits(row.Cells[1])
 }
 
 // isListOfHundreds sees 112 118 132, which is more likely three numbers than one.
