@@ -2,9 +2,12 @@ package figure
 
 import (
 	"bytes"
+	"encoding/binary"
+	"hash/crc32"
 	"image/color"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -17,7 +20,19 @@ import (
 func (f Figure) PNG(dpi int) ([]byte, error) {
 	c := vgimg.NewWith(vgimg.UseWH(vg.Length(f.Width), vg.Length(f.Height)), vgimg.UseDPI(dpi))
 	f.draw(pen{Canvas: c})
-	return content(vgimg.PngCanvas{Canvas: c})
+	data, err := content(vgimg.PngCanvas{Canvas: c})
+	if err != nil {
+		return nil, err
+	}
+	return withResolution(data, dpi), nil
+}
+
+// withResolution adds the pHYs chunk, from which a page takes the picture's size.
+func withResolution(png []byte, dpi int) []byte {
+	const afterHeader, inMetres = 33, 1
+	perMetre := binary.BigEndian.AppendUint32(nil, uint32(math.Round(float64(dpi)/0.0254)))
+	chunk := slices.Concat([]byte("\x00\x00\x00\x09pHYs"), perMetre, perMetre, []byte{inMetres})
+	return slices.Insert(png, afterHeader, binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))...)
 }
 
 // PDF draws f with its letters as outlines, since gonum's PDF text is Western only.

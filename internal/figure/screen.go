@@ -56,8 +56,8 @@ func (s screen) draw(l Layer, x, y scale) {
 		}
 	case Band:
 		for _, polygon := range outlines(l, x, y, 2*s.columns) {
-			s.path(polygon[:len(polygon)/2], 3)
-			s.path(polygon[len(polygon)/2:], 3)
+			s.path(polygon[:len(polygon)/2], 2)
+			s.path(polygon[len(polygon)/2:], 2)
 		}
 	case Dots, Stems, Marks:
 		for _, p := range spots(l, x, y, 4*max(s.columns, s.rows)) {

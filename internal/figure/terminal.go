@@ -146,7 +146,10 @@ func (t textPanel) lines(width int) []string {
 	}
 	s := newScreen(width-t.indent-2, len(t.labels))
 	for _, l := range t.Layers {
-		s.draw(l, t.x, t.y)
+		// In a low panel, the edges of a band would only blur its line.
+		if l.Kind != Band || s.rows >= 8 || !t.has(Line) {
+			s.draw(l, t.x, t.y)
+		}
 	}
 	for row, label := range t.labels {
 		edge := " │"

@@ -65,6 +65,9 @@ func TestEveryChartInEveryForm(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		if !bytes.Contains(data, []byte("pHYs\x00\x00\x16\x25")) { // 5669 to the metre
+			t.Errorf("%v does not state its resolution", c)
+		}
 		blue := 0
 		for x := range picture.Bounds().Dx() {
 			for y := range picture.Bounds().Dy() {

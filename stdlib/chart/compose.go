@@ -77,15 +77,20 @@ func Stack(charts ...*Chart) *Chart {
 		return failf("Stack: there are %d panels, and there may be 1 to %d", len(f.Panels), maxPanels)
 	}
 	x := f.Panels[0].X
-	for _, p := range f.Panels {
+	total := 0.0
+	for i, p := range f.Panels {
+		if slices.ContainsFunc(p.Layers, func(l figure.Layer) bool { return l.Colour > 0 }) {
+			f.Panels[i].Weight = 1.6 // several lines need room to stay apart
+		}
+		total += f.Panels[i].Weight
 		f.SharedX = f.SharedX && sameKind(x, p.X) && p.X.Whole && p.X.Label == x.Label
 		x = joined(x, p.X)
 	}
 	panelHeight := 2.0
 	if f.SharedX {
-		f.Panels[len(f.Panels)-1].X, panelHeight = x, 1.35
+		f.Panels[len(f.Panels)-1].X, panelHeight = x, 1.25
 	}
-	f.Height = max(usualHeight, (0.5+panelHeight*float64(len(f.Panels)))*inch)
+	f.Height = max(usualHeight, (0.5+panelHeight*total)*inch)
 	return &Chart{kind: "stacked chart", figure: f}
 }
 
