@@ -3,6 +3,7 @@ package figure
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 )
@@ -25,7 +26,12 @@ func (fr frame) drawLayers(p pen) {
 	for _, l := range fr.Layers {
 		switch l.Kind {
 		case Band:
-			p.fill(l.tint(), fr.placeEach(outlines(l, fr.x, fr.y, columns))...)
+			for _, polygon := range fr.placeEach(outlines(l, fr.x, fr.y, columns)) {
+				n := len(polygon)
+				inBatches(n/2, 8, func(from, end int) {
+					p.fill(l.tint(), slices.Concat(polygon[from:end], polygon[n-end:n-from]))
+				})
+			}
 		case Contours:
 			fr.drawContours(p, newRelief(l))
 		}
@@ -39,7 +45,7 @@ func (fr frame) drawLayers(p pen) {
 			for _, at := range spots(l, fr.x, fr.y, columns/columnsPerPoint/2+1) {
 				discs = append(discs, disc(fr.place(at), 1.6))
 			}
-			p.fill(l.colour(), discs...)
+			inBatches(len(discs), 0, func(from, end int) { p.fill(l.colour(), discs[from:end]...) })
 		case Stems:
 			width := min(2.5, 0.6*(fr.right-fr.left)/float64(len(l.X)))
 			for _, at := range spots(l, fr.x, fr.y, columns) {
@@ -54,6 +60,19 @@ func (fr frame) drawLayers(p pen) {
 				p.stroke(l.colour(), 0.7, l.dashes(), fr.placeAll(ends)...)
 			}
 		}
+	}
+}
+
+// inBatches cuts n points into runs that overlap, so that no seam shows. The
+// time to rasterise one jagged path grows with the square of its length.
+func inBatches(n, overlap int, each func(from, end int)) {
+	const size = 64
+	if n <= 4*size {
+		each(0, n)
+		return
+	}
+	for from := 0; from < n-overlap; from += size {
+		each(from, min(n, from+size+overlap))
 	}
 }
 
@@ -96,9 +115,9 @@ func (fr frame) drawLine(p pen, l Layer, columns int) {
 	for _, piece := range strokes(l.X, l.Y, fr.x, fr.y, columns) {
 		if len(piece) == 1 { // a value between two gaps
 			p.fill(l.colour(), disc(fr.place(piece[0]), 1.3*width))
-		} else {
-			p.stroke(l.colour(), width, l.dashes(), fr.placeAll(piece)...)
+			continue
 		}
+		inBatches(len(piece), 2, func(from, end int) { p.stroke(l.colour(), width, l.dashes(), fr.placeAll(piece[from:end])...) })
 	}
 }
 
