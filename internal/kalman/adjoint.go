@@ -18,8 +18,9 @@ type adjoint struct {
 	sweep *sweep
 	tape  *tape
 	ring
-	value coefficients
-	m, w  int
+	value  coefficients
+	m, w   int
+	weight float64 // of the squares e²/r
 
 	Λ      []float64
 	rBar   float64
@@ -43,7 +44,7 @@ type link struct {
 
 func newAdjoint(s *sweep, t *tape, a *arena) *adjoint {
 	c := len(s.layout.computed)
-	b := &adjoint{sweep: s, tape: t, ring: newRing(&s.layout), value: s.value, m: s.m, w: s.w}
+	b := &adjoint{sweep: s, tape: t, ring: newRing(&s.layout), value: s.value, m: s.m, w: s.w, weight: 0.5}
 	copy(b.slot, s.slot)
 	b.Λ, b.Z, b.half, b.corner = a.zeros(s.size()), a.dirty(c*s.w), a.dirty(c*s.w), a.dirty(c*c)
 	b.g, b.q, b.dense = a.dirty(s.w), a.zeros(s.w), a.dirty(s.w)
@@ -99,15 +100,15 @@ func (b *adjoint) step(n int, jet, record []float64) {
 	b.value.load(n)
 	observed := !missing(s.y[n])
 	if observed {
-		weight := 0.0
+		weight, own := 0.0, 0.0
 		if s.counts(n) {
-			weight = 0.5
+			weight, own = b.weight, b.tape.inverse[n-b.tape.from]/2
 		}
 		b.Λ[b.m*b.w+b.m] = weight
 		if record != nil {
 			copy(record, b.Λ)
 		}
-		b.update(b.tape.gainAt(n), weight*b.tape.inverse[n-b.tape.from])
+		b.update(b.tape.gainAt(n), own)
 	}
 	if jet != nil {
 		if observed {

@@ -31,7 +31,10 @@ type Result struct {
 	Squares float64   // Σ e²/r over the terms
 	LogFInf float64   // Σ log F∞ over the spent observations
 	Spent   []int     // their steps
+	Scale   float64   // the factor that was concentrated out, or 0
 	Widened bool      // whether some steps needed more digits than float64 has
+
+	rest float64 // the sweep's log-likelihood without the squares
 }
 
 // A Filter evaluates systems on one series. It keeps its buffers and what it has
@@ -45,6 +48,10 @@ type Filter struct {
 
 	// Rough accepts six digits, which do for the early steps of a climb.
 	Rough bool
+
+	// Concentrate makes a Gradient that of the log-likelihood maximised over a common
+	// factor of W, R and V0. Result.Scale says if it did, which only the sweep alone can.
+	Concentrate bool
 
 	plan    *plan
 	planned *System // the diffuse part that the plan was made for
@@ -79,6 +86,8 @@ type evaluation struct {
 	omit   []bool
 	want   Want
 	result *Result
+
+	concentrate bool
 }
 
 func (e *evaluation) counts(n int) bool { return e.omit == nil || !e.omit[n] }
@@ -111,6 +120,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 		from, err := e.begin(lead, level, limit)
 		if err == nil && from.step < len(f.Y) {
 			f.arena.reset()
+			e.concentrate = f.Concentrate && lead == 0 && want == Gradient
 			err = e.sweep(from, limit, &f.arena)
 		}
 		if loss, ok := errors.AsType[*lossError](err); ok {

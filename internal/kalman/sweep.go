@@ -67,6 +67,11 @@ func (e *evaluation) sweep(from origin, limit float64, a *arena) error {
 	}
 	back := newAdjoint(s, tape, a)
 	if e.want == Gradient {
+		if r := e.result; e.concentrate && r.Squares > 0 {
+			r.Scale = r.Squares / float64(r.Terms)
+			r.Jet[0] = r.rest - float64(r.Terms)*(1+math.Log(r.Scale))/2
+			back.weight = 0.5 / r.Scale
+		}
 		return back.run(from, nil)
 	}
 	return newCurvature(back, from, a).run(from)
@@ -257,5 +262,6 @@ func (l *likelihood) addTo(result *Result) {
 	l.flush()
 	result.Terms += l.terms
 	result.Squares += l.squares
-	result.Jet[0] -= (float64(l.terms)*math.Log(2*math.Pi) + l.logs + l.squares) / 2
+	result.rest = -(float64(l.terms)*math.Log(2*math.Pi) + l.logs) / 2
+	result.Jet[0] += result.rest - l.squares/2
 }

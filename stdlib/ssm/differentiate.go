@@ -89,3 +89,8 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 	d.Scores = mat.NewDense(steps, p, scores)
 	return d, nil
 }
+
+// idle reports whether parameter i has no effect here: it is a variance at zero, or acts only through one.
+func (d *Derivatives) idle(i int) bool {
+	return d.Gradient[i] == 0 && largest(mat.Row(nil, i, d.Hessian), mat.Col(nil, i, d.Scores)) == 0
+}

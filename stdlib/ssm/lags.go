@@ -37,7 +37,7 @@ func (g lagGroup) sign() float64 {
 // partials returns the partial autocorrelations of the group, among the values p of its
 // component. Below one that is not inside (-1, 1) they are left zero.
 func (g lagGroup) partials(p []float64) []float64 {
-	a := slices.Clone(p[g.from:][:g.count])
+	a := slices.Clone(g.of(p))
 	for j := range a {
 		a[j] *= g.sign()
 	}
@@ -54,13 +54,16 @@ func (g lagGroup) partials(p []float64) []float64 {
 	return a
 }
 
-// fromPartials sets a to the autoregressive coefficients, by Levinson's recursion.
-func fromPartials(a, partials []float64) {
+// coefficients is the inverse of partials, by Levinson's recursion. a may be partials itself.
+func (g lagGroup) coefficients(a, partials []float64) {
 	for k, last := range partials {
 		for i, j := 0, k-1; i <= j; i, j = i+1, j-1 {
 			a[i], a[j] = a[i]-last*a[j], a[j]-last*a[i]
 		}
 		a[k] = last
+	}
+	for j := range a {
+		a[j] *= g.sign()
 	}
 }
 
@@ -71,9 +74,27 @@ func (p *part) admitLags(values []float64) error {
 		for j, partial := range g.partials(values) {
 			if !g.moving && !(math.Abs(partial) < 1-1e-12) {
 				return fmt.Errorf("%s: the coefficients %v are not stationary: their partial autocorrelation at lag %d is %.6g, and must lie strictly between -1 and 1",
-					p.name, values[g.from:][:g.count], j+1, partial)
+					p.name, g.of(values), j+1, partial)
 			}
 		}
 	}
 	return nil
+}
+
+func (g lagGroup) of(values []float64) []float64 { return values[g.from:][:g.count] }
+
+// difference returns the derivative of the coefficients in the distinct partial autocorrelations listed.
+func (g lagGroup) difference(partials []float64, in ...int) []float64 {
+	at := slices.Clone(partials)
+	if len(in) == 0 {
+		g.coefficients(at, at)
+		return at
+	}
+	at[in[0]] = 1
+	high := g.difference(at, in[1:]...)
+	at[in[0]] = 0
+	for i, low := range g.difference(at, in[1:]...) {
+		high[i] -= low
+	}
+	return high
 }

@@ -20,6 +20,7 @@ type problem struct {
 	omitted []bool
 	sources []source
 	x0, v0  []kalman.Entry // a start other than the default
+	penalty penalty        // nil for a maximum likelihood fit
 }
 
 // newProblem binds the model to y and to that many steps beyond it.

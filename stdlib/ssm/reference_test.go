@@ -156,13 +156,6 @@ func (c referenceCase) checkDerivatives(t *testing.T, model *Model) {
 	})
 }
 
-func largest(rows ...[]float64) (size float64) {
-	for _, row := range rows {
-		size = max(size, floats.Norm(row, math.Inf(1)))
-	}
-	return size
-}
-
 func TestReferenceDerivativesOfThePapersComponents(t *testing.T) {
 	ran := 0
 	for _, c := range readReference[[]referenceCase](t, "derivatives.json") {

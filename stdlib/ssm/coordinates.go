@@ -1,0 +1,196 @@
+package ssm
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// A climb moves in unbounded coordinates x, in which a bound is an ordinary point:
+//
+//	a variance is            unit · x²
+//	a bounded parameter is   lo + unit · sin² x
+//	any other is             unit · x
+//
+// A maximum on a bound is then a smooth maximum in x, reached as fast as any other, and
+// a bound that should be left is a saddle point. The coefficients of a lag polynomial
+// are replaced by their partial autocorrelations, which are bounded parameters.
+type coordinates struct {
+	held  []float64 // all the model's values, of which the coordinates replace some
+	axes  []axis    // one for each coordinate
+	kinds []kind
+	lo    []float64
+	lags  []lagRun
+	loose bool // some lag polynomial is not in partial autocorrelations
+}
+
+// A lagRun is the coordinates of one lag polynomial.
+type lagRun struct {
+	lagGroup // with from counted in coordinates
+	part     int
+}
+
+// leastVariance stands for zero, in a variance's unit, where G = √var has no derivative.
+const leastVariance = 1e-30
+
+// newCoordinates returns coordinates for the parameters free, with the others at their
+// values in held. units gives each variance's.
+func newCoordinates(m *Model, free []int, held, units []float64) *coordinates {
+	c := &coordinates{held: held}
+	left := slices.Clone(free)
+	add := func(param int, kind kind, lo, unit float64) {
+		c.axes, c.kinds, c.lo = append(c.axes, axis{param, unit}), append(c.kinds, kind), append(c.lo, lo)
+		left = slices.DeleteFunc(left, func(i int) bool { return i == param })
+	}
+	for i, p := range m.parts {
+		for _, g := range p.lags {
+			uses := m.uses[i][g.from:][:g.count]
+			for len(uses) > 0 && !slices.Contains(free, uses[len(uses)-1]) && held[uses[len(uses)-1]] == 0 {
+				uses = uses[:len(uses)-1] // a polynomial of lower order
+			}
+			distinct := len(slices.Compact(slices.Sorted(slices.Values(uses)))) == len(uses)
+			if !distinct || slices.ContainsFunc(uses, func(i int) bool { return !slices.Contains(left, i) }) {
+				c.loose = c.loose || slices.ContainsFunc(uses, func(i int) bool { return slices.Contains(free, i) })
+				continue
+			}
+			c.lags = append(c.lags, lagRun{lagGroup{len(c.axes), len(uses), g.moving}, i})
+			for _, param := range uses {
+				add(param, betweenKind, -maxPartial, 2*maxPartial)
+			}
+		}
+	}
+	for _, i := range slices.Clone(left) {
+		switch p := m.params[i]; p.kind {
+		case varianceKind:
+			add(i, varianceKind, 0, units[i])
+		case betweenKind:
+			lo, hi := p.lo+p.margin(p.lo), p.hi-p.margin(p.hi)
+			add(i, betweenKind, lo, hi-lo)
+		default:
+			add(i, realKind, 0, 1)
+		}
+	}
+	return c
+}
+
+// margin is how far a fit stays from an end of a range. An end at ±1 is taken for the
+// unit circle, and kept away from as a partial autocorrelation is.
+func (p Param) margin(end float64) float64 {
+	if math.Abs(end) == 1 {
+		return (1 - maxPartial) * min(1, p.hi-p.lo)
+	}
+	return max(1e-8*(p.hi-p.lo), min(1e-15*math.Abs(end), (p.hi-p.lo)/4))
+}
+
+// shape returns u(x), u' and u”, where the parameter, or its partial autocorrelation, is lo + unit·u.
+func (c *coordinates) shape(i int, x float64) (u, first, second float64) {
+	switch c.kinds[i] {
+	case varianceKind:
+		return x*x + leastVariance, 2 * x, 2
+	case betweenKind:
+		sin, cos := math.Sincos(x)
+		return sin * sin, 2 * sin * cos, 2 * (cos*cos - sin*sin)
+	}
+	return x, 1, 0
+}
+
+// plain returns the parameters at x, with partial autocorrelations for the lags.
+func (c *coordinates) plain(x []float64) []float64 {
+	plain := make([]float64, len(x))
+	for i := range x {
+		u, _, _ := c.shape(i, x[i])
+		plain[i] = c.lo[i] + c.axes[i].unit*u
+	}
+	return plain
+}
+
+// values returns all the model's values at x.
+func (c *coordinates) values(x []float64) []float64 {
+	plain, values := c.plain(x), slices.Clone(c.held)
+	for _, run := range c.lags {
+		run.coefficients(run.of(plain), run.of(plain))
+	}
+	for i, v := range plain {
+		values[c.axes[i].param] = v
+	}
+	return values
+}
+
+// point is the inverse of values. What lies past a bound is put on it.
+func (c *coordinates) point(values []float64) []float64 {
+	x := make([]float64, len(c.axes))
+	for i, axis := range c.axes {
+		x[i] = values[axis.param]
+	}
+	for _, run := range c.lags {
+		copy(run.of(x), run.partials(x))
+	}
+	for i, axis := range c.axes {
+		switch x[i] = (x[i] - c.lo[i]) / axis.unit; c.kinds[i] {
+		case varianceKind:
+			x[i] = math.Sqrt(x[i])
+		case betweenKind:
+			x[i] = math.Asin(math.Sqrt(min(max(x[i], 0), 1)))
+		}
+	}
+	return x
+}
+
+// nearestBound returns the value of coordinate i at the bound nearest to x, or NaN if it has none.
+func (c *coordinates) nearestBound(i int, x float64) float64 {
+	switch c.kinds[i] {
+	case varianceKind:
+		return 0
+	case betweenKind:
+		return math.Round(x/(math.Pi/2)) * (math.Pi / 2)
+	}
+	return math.NaN()
+}
+
+// maxSteps keeps a step from sweeping a bounded parameter across its range.
+func (c *coordinates) maxSteps() []float64 {
+	steps := slices.Repeat([]float64{math.Inf(1)}, len(c.kinds))
+	for i, kind := range c.kinds {
+		if kind == betweenKind {
+			steps[i] = 0.3
+		}
+	}
+	return steps
+}
+
+// lagJacobian returns the derivatives of the axes in u, or nil if they are the identity.
+// The coefficients are linear in each partial autocorrelation, so a difference is exact.
+func (c *coordinates) lagJacobian(x []float64) *mat.Dense {
+	if !slices.ContainsFunc(c.lags, func(run lagRun) bool { return run.count > 1 || run.moving }) {
+		return nil
+	}
+	jacobian, plain := mat.NewDense(len(x), len(x), nil), c.plain(x)
+	for i := range x {
+		jacobian.Set(i, i, 1)
+	}
+	for _, run := range c.lags {
+		for j := range run.count {
+			for i, d := range run.difference(run.of(plain), j) {
+				jacobian.Set(run.from+i, run.from+j, d)
+			}
+		}
+	}
+	return jacobian
+}
+
+// addLagCurvature adds to h the gradient g along the axes times their second derivatives in u.
+func (c *coordinates) addLagCurvature(h *mat.SymDense, x, g []float64) {
+	plain := c.plain(x)
+	for _, run := range c.lags {
+		for j := range run.count {
+			for i := range j {
+				sum := 0.0
+				for k, d := range run.difference(run.of(plain), i, j) {
+					sum += g[run.from+k] * d
+				}
+				h.SetSym(run.from+i, run.from+j, h.At(run.from+i, run.from+j)+2*maxPartial*sum)
+			}
+		}
+	}
+}

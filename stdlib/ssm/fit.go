@@ -1,0 +1,167 @@
+package ssm
+
+import (
+	"errors"
+	"slices"
+
+	"kalmanac/internal/climb"
+	"kalmanac/internal/kalman"
+	"kalmanac/stdlib/series"
+)
+
+// Fitted is a model with the parameters that maximise its likelihood on a series.
+type Fitted struct {
+	Params Params // every parameter, the fixed and the shared ones too
+	LogLik float64
+
+	// Converged is whether the gradient is zero at Params and no direction curves upward.
+	// Stop says in words why the climb ended.
+	Converged bool
+	Stop      string
+
+	// Boundary names the parameters that ended on a bound: variances at exactly zero, which
+	// is an ordinary result, and others at an end of their range. An AR or MA coefficient
+	// is named when the partial autocorrelation at its lag is ±0.9999.
+	Boundary []string
+
+	// Maxima are the other local maxima that a global search met, highest first.
+	Maxima []Maximum
+
+	// Derivatives are those of the log-likelihood at Params.
+	Derivatives *Derivatives
+
+	model    *Model
+	y        series.Series
+	values   []float64
+	settings settings // those it was fitted with
+}
+
+// A Maximum is a local maximum of the likelihood.
+type Maximum struct {
+	Params Params
+	LogLik float64
+}
+
+var stopWords = map[climb.Stop]string{
+	climb.Converged: "the gradient is zero and no direction curves upward",
+	climb.Stalled:   "no step improves the fit, though the gradient is not zero; the maximum may be at the edge of where the model is defined",
+	climb.Exhausted: "the fit was still improving at the limit of steps",
+}
+
+// Fit searches for the global maximum of the likelihood, on all cores. Its answer is the
+// same on every run. With [From] it climbs once from the given values instead.
+//
+// A climb takes quasi-Newton steps on the exact gradient and finishes on the exact
+// Hessian. It keeps AR parts stationary and MA parts invertible.
+func Fit(model *Model, y series.Series, options ...Option) (*Fitted, error) {
+	pr, err := newProblem(model, y, 0, options)
+	if err != nil {
+		return nil, err
+	}
+	return pr.fit()
+}
+
+func (pr *problem) fit() (*Fitted, error) {
+	given, err := pr.model.partial(pr.from)
+	if err != nil {
+		return nil, err
+	}
+	w := pr.worker()
+	defer w.release()
+	free := pr.model.free()
+	if len(free) == 0 {
+		return w.fitted([]peak{{values: given}})
+	}
+	scales, err := w.survey(given)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := w.verify(scales.defaults); err != nil {
+		return nil, err
+	}
+	s := surface{w, newCoordinates(pr.model, free, scales.defaults, scales.units), scales}
+	top, err := s.climbFrom(scales.defaults)
+	if err != nil {
+		return nil, err
+	}
+	return w.fitted([]peak{top})
+}
+
+// climbFrom makes one whole climb.
+func (s surface) climbFrom(values []float64) (peak, error) {
+	q, err := s.begin(s.point(values))
+	if q == nil && err == nil { // say why there is no likelihood
+		if _, err = s.evaluate(values, s.axes, kalman.Gradient); err == nil {
+			err = errors.New("the fit cannot start at these values: they are outside the bounds that it keeps to")
+		}
+	}
+	if err != nil {
+		return peak{}, err
+	}
+	return s.finish(q)
+}
+
+// fitted returns the result for the first of the peaks.
+func (w *worker) fitted(peaks []peak) (*Fitted, error) {
+	top, m := peaks[0], w.model
+	d, err := w.differentiate(top.values)
+	if err != nil {
+		return nil, err
+	}
+	f := &Fitted{
+		Params: m.named(top.values), LogLik: d.LogLik, Converged: top.stop == climb.Converged, Stop: stopWords[top.stop],
+		Derivatives: d, model: m, y: w.y, values: top.values, settings: w.settings,
+	}
+	for _, i := range top.atBound {
+		if p := m.params[i]; p.kind == varianceKind || !d.idle(slices.Index(d.Names, p.name)) {
+			f.Boundary = append(f.Boundary, p.name)
+		}
+	}
+	for _, other := range peaks[1:] {
+		result, err := w.evaluate(other.values, nil, kalman.Value)
+		if err != nil {
+			return nil, err
+		}
+		f.Maxima = append(f.Maxima, Maximum{m.named(other.values), result.Jet[0]})
+	}
+	return f, nil
+}
+
+// Model returns the model that was fitted.
+func (f *Fitted) Model() *Model {
+	if f == nil {
+		return nil
+	}
+	return f.model
+}
+
+// Series returns the series that the model was fitted to.
+func (f *Fitted) Series() series.Series {
+	if f == nil {
+		return series.Series{}
+	}
+	return f.y
+}
+
+var errNoFit = errors.New("there is no fit; make one with ssm.Fit, and look at its error")
+
+// withFit calls one of the functions that take a model, a series and parameters.
+func withFit[T any](f *Fitted, call func(*Model, series.Series, Params, ...Option) (T, error), options []Option) (result T, err error) {
+	if f.Model() == nil {
+		return result, errNoFit
+	}
+	return call(f.model, f.y, f.model.named(f.values), append([]Option{Omit(f.settings.omit...)}, options...)...)
+}
+
+// Filter is [Filter] at the fitted parameters.
+func (f *Fitted) Filter(options ...Option) (*Filtered, error) { return withFit(f, Filter, options) }
+
+// Smooth is [Smooth] at the fitted parameters.
+func (f *Fitted) Smooth(options ...Option) (*Smoothed, error) { return withFit(f, Smooth, options) }
+
+// Forecast is [Forecast] at the fitted parameters.
+func (f *Fitted) Forecast(h int, options ...Option) (Band, error) {
+	return withFit(f, func(m *Model, y series.Series, p Params, options ...Option) (Band, error) {
+		return Forecast(m, y, p, h, options...)
+	}, options)
+}

@@ -1,0 +1,185 @@
+package ssm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"kalmanac/internal/kalman"
+)
+
+// scales are what a fit learns of a problem before it climbs. They make its course the
+// same whatever the units of the series, the states and the covariates.
+type scales struct {
+	defaults []float64 // values to start from
+
+	// For each variance, the value at which it alone would explain the prediction errors.
+	units []float64
+
+	// homogeneous is whether a common factor of the free variances is one of W, R and V0.
+	homogeneous bool
+
+	// A model whose variances, in their units, add up to less fits the data to rounding.
+	exact float64
+}
+
+var errExactFit = errors.New("the model fits the series exactly, so the likelihood has no maximum: it grows without bound as the variances go to zero")
+
+// survey finds the scales, around the given values. Those that are NaN get defaults.
+func (w *worker) survey(given []float64) (*scales, error) {
+	m, seen := w.model, observed(w.data)
+	if slices.Min(seen) == slices.Max(seen) && len(seen) > 1 {
+		return nil, errors.New("the series is constant, so there is nothing to fit")
+	}
+	s := &scales{defaults: slices.Clone(given), units: slices.Repeat([]float64{1}, len(given))}
+	var variances []axis // the free ones
+	for _, i := range m.free() {
+		if m.params[i].kind == varianceKind {
+			variances, s.defaults[i] = append(variances, axis{i, 1}), math.NaN()
+		}
+	}
+	m.fillShapes(s.defaults)
+	spread := stepVariance(seen)
+	for _, v := range variances {
+		s.defaults[v.param] = spread / float64(len(variances))
+	}
+	system, err := w.assemble(s.defaults, variances, 1)
+	if err != nil {
+		return nil, err
+	}
+	for a, v := range variances {
+		s.units[v.param] = spread / response(system, a)
+		s.defaults[v.param] = s.units[v.param] / float64(len(variances))
+	}
+	s.homogeneous = w.penalty == nil && len(variances) > 0 && w.scalesWith(variances, s.defaults)
+
+	result, err := w.evaluate(s.defaults, nil, kalman.Value)
+	if err != nil {
+		return nil, err
+	}
+	if free := len(m.free()); result.Terms <= free {
+		return nil, w.tooFew(result, fmt.Sprintf("and the %d left are too short a series for %d parameters", result.Terms, free))
+	}
+	factor, rounding := result.Squares/float64(result.Terms), math.Pow(2e-14*largest(seen), 2)
+	if len(variances) > 0 && factor*spread <= rounding && s.homogeneous {
+		return nil, errExactFit
+	}
+	if !s.homogeneous { // the start or a fixed variance takes its share, so the factor says less
+		factor = min(max(factor, 1e-2), 1e2)
+	}
+	s.exact = rounding / (factor * spread)
+	for _, v := range variances {
+		s.units[v.param] *= factor
+		s.defaults[v.param] *= factor
+		if !math.IsNaN(given[v.param]) {
+			s.defaults[v.param] = given[v.param]
+		}
+	}
+	return s, nil
+}
+
+// fillShapes replaces each NaN with the middle of its range. A lag polynomial starts off
+// white noise, which it would otherwise be impossible to tell from.
+func (m *Model) fillShapes(values []float64) {
+	for i, p := range m.parts {
+		for _, g := range p.lags {
+			uses := m.uses[i][g.from:][:g.count]
+			if !slices.ContainsFunc(uses, func(i int) bool { return !math.IsNaN(values[i]) }) {
+				values[uses[0]] = 0.5
+			}
+		}
+	}
+	for i, v := range values {
+		if math.IsNaN(v) {
+			values[i] = m.params[i].middle()
+		}
+	}
+}
+
+// stepVariance returns the variance of the series' steps, or failing that any positive measure of its size.
+func stepVariance(seen []float64) float64 {
+	steps := make([]float64, len(seen)-1)
+	for i := range steps {
+		steps[i] = seen[i+1] - seen[i]
+	}
+	for _, v := range []float64{stat.Variance(steps, nil), stat.Variance(seen, nil), seen[0] * seen[0]} {
+		if v > 0 {
+			return v
+		}
+	}
+	return 1
+}
+
+// response returns about how much variance a unit of parameter a gives an observation,
+// at the first step that it reaches one.
+func response(s *kalman.System, a int) float64 {
+	size := func(e kalman.Entry) float64 {
+		sum := e.Value * e.Value
+		for _, v := range e.Path {
+			sum += v * v / float64(len(e.Path))
+		}
+		return math.Sqrt(sum)
+	}
+	d, loading, next := &s.Jet[kalman.First(a)], make([]float64, s.States), make([]float64, s.States)
+	sum := 0.0
+	for _, e := range d.R {
+		sum += size(e)
+	}
+	for _, e := range s.Jet[0].H {
+		loading[e.Col] += size(e)
+	}
+	for range s.States {
+		for _, e := range slices.Concat(d.W, d.V0) {
+			if e.Row == e.Col {
+				sum += size(e) * loading[e.Row] * loading[e.Row]
+			}
+		}
+		if sum > 0 {
+			break
+		}
+		clear(next)
+		for _, e := range s.Jet[0].F {
+			next[e.Col] += loading[e.Row] * size(e)
+		}
+		loading, next = next, loading
+	}
+	if sum > 0 && finite(sum) {
+		return sum
+	}
+	return 1
+}
+
+// scalesWith reports whether four times the variances gives four times W, R and V0, and
+// the same F and H. It looks off the given values, whose zeros might hide a term.
+func (w *worker) scalesWith(variances []axis, values []float64) bool {
+	values = slices.Clone(values)
+	for _, i := range w.model.free() {
+		if p := w.model.params[i]; p.kind != varianceKind {
+			values[i] += 1e-5 * min(1, p.hi-values[i])
+		}
+	}
+	flatten := func(factor float64) (numbers []float64) {
+		system, err := w.assemble(values, nil, 0)
+		if err != nil {
+			return nil
+		}
+		m := &system.Jet[0]
+		for i, list := range [][]kalman.Entry{m.F, m.H, m.X0, m.W, m.R, m.V0} {
+			for _, e := range list {
+				if i >= 3 {
+					e = product(e, entry(0, 0, factor))
+				}
+				numbers = append(append(numbers, e.Value), e.Path...)
+			}
+		}
+		return numbers
+	}
+	before := flatten(4)
+	for _, v := range variances {
+		values[v.param] *= 4
+	}
+	return before != nil && slices.Equal(before, flatten(1)) // a power of two scales exactly
+}

@@ -1,0 +1,195 @@
+package ssm
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/kalman"
+)
+
+// A penalty is what a fit takes from the log-likelihood. It returns its jet up to the
+// given order, along the axes.
+type penalty func(values []float64, axes []axis, order int) ([]float64, error)
+
+// A surface is the function that a fit maximises, in a climb's coordinates.
+type surface struct {
+	*worker
+	*coordinates
+	*scales
+}
+
+// jet evaluates at the values. The result is nil where there is no likelihood.
+func (s surface) jet(values []float64, want kalman.Want) (*kalman.Result, error) {
+	if s.loose && !s.model.lagsWithinBounds(values) {
+		return nil, nil
+	}
+	axes := s.axes
+	if want == kalman.Value {
+		axes = nil
+	}
+	result, err := s.evaluate(values, axes, want)
+	if err == nil && s.penalty != nil {
+		var jet []float64
+		jet, err = s.penalty(values, axes, want.Order())
+		for k, v := range jet {
+			result.Jet[k] -= v
+		}
+	}
+	if _, ok := errors.AsType[valueError](err); ok {
+		return nil, nil
+	}
+	return result, err
+}
+
+func (s surface) Value(x []float64) (float64, error) {
+	result, err := s.jet(s.values(x), kalman.Value)
+	if result == nil || err != nil {
+		return math.Inf(-1), err
+	}
+	return result.Jet[0], nil
+}
+
+// Gradient concentrates the common scale of the variances out, where there is one.
+func (s surface) Gradient(x, g []float64) (float64, error) {
+	s.filter.Rough, s.filter.Concentrate = true, s.homogeneous
+	defer func() { s.filter.Rough, s.filter.Concentrate = false, false }()
+	result, err := s.jet(s.values(x), kalman.Gradient)
+	stretch := 1.0
+	if result != nil && s.homogeneous && result.Scale == 0 {
+		stretch = math.Sqrt(result.Squares / float64(result.Terms))
+		x, s.filter.Concentrate = s.stretched(x, stretch), false
+		result, err = s.jet(s.values(x), kalman.Gradient)
+	}
+	if result == nil || err != nil {
+		return math.Inf(-1), err
+	}
+	s.chain(x, result.Jet[1:], s.lagJacobian(x), g)
+	copy(g, s.stretched(g, stretch))
+	return result.Jet[0], nil
+}
+
+// stretched returns x with the coordinates of the variances multiplied.
+func (s surface) stretched(x []float64, by float64) []float64 {
+	x = slices.Clone(x)
+	for i, kind := range s.kinds {
+		if kind == varianceKind {
+			x[i] *= by
+		}
+	}
+	return x
+}
+
+// chain sets g to the gradient in x, from that along the axes, and returns that in u.
+func (s surface) chain(x, along []float64, jacobian *mat.Dense, g []float64) []float64 {
+	inU := along[:len(x)]
+	if jacobian != nil {
+		inU = make([]float64, len(x))
+		for i := range x {
+			for j, d := range jacobian.RawRowView(i) {
+				inU[j] += along[i] * d
+			}
+		}
+	}
+	for i := range x {
+		_, first, _ := s.shape(i, x[i])
+		g[i] = inU[i] * first
+	}
+	return inU
+}
+
+// congruent returns Jᵀ a J.
+func congruent(a *mat.SymDense, jacobian *mat.Dense) *mat.SymDense {
+	if jacobian == nil {
+		return a
+	}
+	var aJ, JaJ mat.Dense
+	aJ.Mul(a, jacobian)
+	JaJ.Mul(jacobian.T(), &aJ)
+	return mat.NewSymDense(a.SymmetricDim(), JaJ.RawMatrix().Data)
+}
+
+// information guesses the negative Hessian in x from the outer product of the scores.
+// On a bound the scores in x vanish, and the guess is the curvature that a slope of one
+// standard deviation would give.
+func (s surface) information(x, scores []float64, jacobian *mat.Dense) *mat.SymDense {
+	p := len(x)
+	outer := make([]float64, p*p)
+	for row := range slices.Chunk(scores, p) {
+		for i, score := range row {
+			for j := i; j < p; j++ {
+				outer[i*p+j] += score * row[j]
+			}
+		}
+	}
+	info := congruent(mat.NewSymDense(p, outer), jacobian)
+	first, own := make([]float64, p), make([]float64, p)
+	for i := range x {
+		var second float64
+		_, first[i], second = s.shape(i, x[i])
+		own[i] = math.Abs(second) * math.Sqrt(math.Abs(info.At(i, i))) / 2
+		if s.kinds[i] == betweenKind || !(info.At(i, i) > 1e-30) {
+			own[i]++
+		}
+	}
+	for i := range x {
+		for j := range i {
+			info.SetSym(i, j, info.At(i, j)*first[i]*first[j])
+		}
+		info.SetSym(i, i, 1.01*info.At(i, i)*first[i]*first[i]+own[i])
+	}
+	return info
+}
+
+func (s surface) Hessian(x, g []float64, h *mat.SymDense, metric []float64) (float64, error) {
+	result, err := s.jet(s.values(x), kalman.Hessian)
+	if result == nil || err != nil {
+		return math.Inf(-1), err
+	}
+	p, jacobian := len(x), s.lagJacobian(x)
+	for i := range p {
+		for j := range i + 1 {
+			h.SetSym(i, j, result.Jet[kalman.Second(p, i, j)])
+		}
+	}
+	h.CopySym(congruent(h, jacobian))
+	s.addLagCurvature(h, x, result.Jet[1:])
+	inU, info := s.chain(x, result.Jet[1:], jacobian, g), s.information(x, result.Scores, jacobian)
+	for i := range p {
+		_, first, second := s.shape(i, x[i])
+		for j := range i + 1 {
+			_, other, _ := s.shape(j, x[j])
+			h.SetSym(i, j, h.At(i, j)*first*other)
+		}
+		h.SetSym(i, i, h.At(i, i)+inU[i]*second)
+		metric[i] = max(info.At(i, i), math.Abs(h.At(i, i)))
+	}
+	return result.Jet[0], nil
+}
+
+// lagsWithinBounds reports whether every polynomial is as stationary or invertible as a fit keeps it.
+func (m *Model) lagsWithinBounds(values []float64) bool {
+	for i, p := range m.parts {
+		for _, g := range p.lags {
+			free := slices.ContainsFunc(m.uses[i][g.from:][:g.count], func(i int) bool { _, fixed := m.fixed[m.params[i].name]; return !fixed })
+			if free && largest(g.partials(m.local(nil, i, values))) > maxPartial+1e-9 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// largest returns the largest absolute value, leaving out NaN.
+func largest(rows ...[]float64) (size float64) {
+	for _, row := range rows {
+		for _, v := range row {
+			if math.Abs(v) > size {
+				size = math.Abs(v)
+			}
+		}
+	}
+	return size
+}
