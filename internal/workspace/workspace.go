@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"sync/atomic"
 
 	"kalmanac/internal/cell"
 	"kalmanac/internal/media"
@@ -37,6 +38,8 @@ type Workspace struct {
 	output  *output
 	tracker *tracker
 	detach  func()
+
+	finished atomic.Int64 // how many cells have ended
 }
 
 // New returns an empty workspace.
@@ -54,7 +57,10 @@ func New(front Front, load Loader) (*Workspace, error) {
 
 func (w *Workspace) newSession() *cell.Session {
 	return cell.NewSession(cell.Config{
+		Stdout:   streamWriter{w.output, Stdout},
+		Stderr:   streamWriter{w.output, Stderr},
 		ReadLine: w.readLine,
+		Result:   w.showResult,
 	})
 }
 
@@ -95,10 +101,8 @@ func (w *Workspace) runGo(ctx context.Context, source Source) *Failure {
 	if strings.TrimSpace(source.Text) == "" {
 		return nil
 	}
-	result, err := w.session.Run(ctx, source.Label, source.Text)
-	if err == nil && result.HasValue {
-		err = w.showResult(result.Value)
-	}
+	defer w.finished.Add(1)
+	_, err := w.session.Run(ctx, source.Label, source.Text)
 	if err == nil {
 		return nil
 	}
@@ -108,17 +112,19 @@ func (w *Workspace) runGo(ctx context.Context, source Source) *Failure {
 	return failure(cell.UnreadError, source.Label+": "+err.Error())
 }
 
-func (w *Workspace) showResult(value cell.Value) (err error) {
-	defer func() {
-		if fault := recover(); fault != nil {
-			err = fmt.Errorf("cannot show the value: %v", fault)
-		}
-	}()
+func (w *Workspace) showResult(value cell.Value) error {
+	before := w.finished.Load()
 	b, err := media.Of(value.Go, w.front.Style())
-	if err == nil {
-		w.output.do(func() { w.front.Result(b) })
+	if err != nil {
+		return err
 	}
-	return err
+	w.output.do(func() {
+		// A picture that was still being drawn when its cell was interrupted is not the next cell's result.
+		if w.finished.Load() == before {
+			w.front.Result(b)
+		}
+	})
+	return nil
 }
 
 func failure(kind cell.Kind, message string) *Failure {
