@@ -104,6 +104,13 @@ func (l *line) derivatives(order int, goal float64) []Estimate {
 	estimates := make([]Estimate, len(l.centre.values))
 	for k := range estimates {
 		estimates[k] = l.derivative(k, order, goal)
+		// Where the wide windows are all rough, the first may still bound the derivative.
+		if w := l.window(0); w != nil && math.IsInf(estimates[k].Err, 0) {
+			if r := w.read(k); r.clean() {
+				estimates[k] = r.estimate(order, r.residual)
+				estimates[k].Doubtful = true
+			}
+		}
 	}
 	return estimates
 }
@@ -244,6 +251,22 @@ func (l *line) refine(k, order int, goal float64, level int) Estimate {
 	case math.Abs(best.Value) <= best.Err/safety:
 		best.Value, best.Err = 0, max(2*best.Err, zeroErr)
 	}
-	best.Doubtful = chosen.oneSided && (!polynomial && !sharp(best) || !chosen.clean() && best.Err > 1e-6*math.Abs(best.Value))
+	vague := !polynomial && !sharp(best) || !chosen.clean() && best.Err > 1e-6*math.Abs(best.Value)
+	best.Doubtful = chosen.oneSided && vague && !l.smooth(k, level)
 	return best
+}
+
+// smooth reports whether, around a level, the residual of entry k rises out of the
+// rounding as steeply as truncation does. That of a singularity such as √x rises slowly.
+func (l *line) smooth(k, level int) bool {
+	for at := level - leap; at <= level; at++ {
+		if l.window(at) == nil || l.window(at+1) == nil {
+			continue
+		}
+		below, above := l.window(at).read(k), l.window(at+1).read(k)
+		if noise := below.floor + below.known; below.residual < 1e3*noise && above.residual > 1e4*max(below.residual, noise) {
+			return true
+		}
+	}
+	return false
 }

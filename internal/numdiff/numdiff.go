@@ -28,18 +28,20 @@ type Estimate struct {
 	Doubtful bool
 }
 
-// A Point is a function and the place where its derivatives are wanted.
+// A Point is a function and the place where its derivatives are wanted. It
+// serves one goroutine.
 type Point struct {
-	f      func(p []float64) []float64
-	p      []float64
-	ranges []Range
-	centre sample
+	f       func(p []float64) []float64
+	p       []float64
+	ranges  []Range
+	centre  sample
+	glances map[int]*glance
 }
 
 // At prepares to differentiate f at p. Each call of f returns a new slice, or
 // nil where f is undefined; it must not keep or change its argument.
-func At(f func(p []float64) []float64, p []float64, ranges []Range) Point {
-	return Point{f, p, ranges, sample{values: f(p)}}
+func At(f func(p []float64) []float64, p []float64, ranges []Range) *Point {
+	return &Point{f: f, p: p, ranges: ranges, centre: sample{values: f(p)}}
 }
 
 // The relative errors at which the search for a better window ends.
@@ -49,15 +51,15 @@ const (
 )
 
 // First returns the derivative of each entry in argument i.
-func (at Point) First(i int) []Estimate { return at.along(i).derivatives(1, firstGoal) }
+func (at *Point) First(i int) []Estimate { return at.along(i).derivatives(1, firstGoal) }
 
 // Second returns the second derivative of each entry in arguments i and j.
-func (at Point) Second(i, j int) []Estimate {
+func (at *Point) Second(i, j int) []Estimate {
 	if i == j {
 		return at.along(i).derivatives(2, secondGoal)
 	}
 	doubtful := make([]bool, len(at.centre.values))
-	slopes := func(at Point) sample {
+	slopes := func(at *Point) sample {
 		if len(at.centre.values) != len(doubtful) {
 			return sample{}
 		}
@@ -82,7 +84,7 @@ func (at Point) Second(i, j int) []Estimate {
 
 // Separate reports whether no entry moves with both arguments i and j, near the
 // point or far from it. It is a quick way to learn that Second(i, j) is zero.
-func (at Point) Separate(i, j int) bool {
+func (at *Point) Separate(i, j int) bool {
 	xs, ys := at.along(i).probes(), at.along(j).probes()
 	for c := range max(len(xs), len(ys)) {
 		x, y := xs[c%len(xs)], ys[c%len(ys)]
@@ -101,7 +103,7 @@ func (at Point) Separate(i, j int) bool {
 
 func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 
-func (at Point) along(i int) *line {
+func (at *Point) along(i int) *line {
 	return newLine(at.p[i], at.ranges[i], at.centre, func(x float64) sample {
 		return sample{values: at.f(with(at.p, i, x))}
 	})

@@ -54,6 +54,10 @@ func (s subject) each(t *testing.T, visit func(name string, want float64, got Es
 				t.Errorf("%v: called separate", s)
 			}
 		}
+		if j := append(in[1:], -1)[0]; sharp(got) && !got.Doubtful &&
+			(at.Confirms(in[0], j, []float64{1.001 * got.Value}) || at.Confirms(in[0], j, []float64{0})) {
+			t.Errorf("%v in %v: a wrong claim is confirmed", s, in)
+		}
 		visit(fmt.Sprintf("%v in %v", s, in), want, got)
 	}
 }

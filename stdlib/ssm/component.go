@@ -49,8 +49,9 @@ type part struct {
 	// fromFirst sets the mean of the start FirstObservations, given the series and the mean of its first values.
 	fromFirst func(x0, y []float64, mean float64)
 
-	// verify checks derivatives that were written by hand, at the values p.
-	verify func(on timeline, p []float64) (notes []string, err error)
+	// verify checks derivatives that were written by hand, at the values p and in the
+	// parameters that are not fixed.
+	verify func(on timeline, p []float64, free []int) (notes []string, err error)
 }
 
 // A namedState is a state that is of interest by itself, such as a slope.

@@ -72,7 +72,11 @@ func (pr *problem) verify(values []float64) (notes []string, err error) {
 	for i, p := range pr.model.parts {
 		found := p.notes
 		if p.verify != nil {
-			more, err := p.verify(pr.timeline(), pr.model.local(nil, i, values))
+			free := slices.DeleteFunc(upTo(len(p.params)), func(j int) bool {
+				_, fixed := pr.model.fixed[pr.model.params[pr.model.uses[i][j]].name]
+				return fixed
+			})
+			more, err := p.verify(pr.timeline(), pr.model.local(nil, i, values), free)
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", p.name, err)
 			}

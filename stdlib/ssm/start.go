@@ -80,12 +80,17 @@ func (s Start) fits(m *Model) error {
 
 // checkVariance reports a square matrix that is no variance.
 func checkVariance(name string, v [][]float64) error {
+	return checkVarianceAs(name, func(i, j int) string { return fmt.Sprintf("%s[%d][%d]", name, i, j) }, v)
+}
+
+// checkVarianceAs is checkVariance with the caller's words for an entry.
+func checkVarianceAs(name string, at func(i, j int) string, v [][]float64) error {
 	for i, row := range v {
 		if j := slices.IndexFunc(row, func(x float64) bool { return !finite(x) }); j >= 0 {
-			return fmt.Errorf("%s[%d][%d] is %v", name, i, j, row[j])
+			return fmt.Errorf("%s is %v", at(i, j), row[j])
 		}
 		if row[i] < 0 {
-			return fmt.Errorf("%s[%d][%d] is %g, but a variance cannot be negative", name, i, i, row[i])
+			return fmt.Errorf("%s is %g, but a variance cannot be negative", at(i, i), row[i])
 		}
 	}
 	const rounding = 1e-10
@@ -95,9 +100,9 @@ func checkVariance(name string, v [][]float64) error {
 			scale := math.Sqrt(row[i]) * math.Sqrt(v[j][j])
 			switch {
 			case math.Abs(x-v[j][i]) > rounding*scale:
-				return fmt.Errorf("%s is not symmetric: %s[%d][%d] is %g and %s[%d][%d] is %g", name, name, i, j, x, name, j, i, v[j][i])
+				return fmt.Errorf("%s is not symmetric: %s is %g and %s is %g", name, at(i, j), x, at(j, i), v[j][i])
 			case math.Abs(x) > (1+rounding)*scale:
-				return fmt.Errorf("%s is not positive semidefinite: %s[%d][%d] makes a correlation above 1", name, name, i, j)
+				return fmt.Errorf("%s is not positive semidefinite: %s makes a correlation above 1", name, at(i, j))
 			case x != 0:
 				if correlation == nil {
 					correlation = mat.NewSymDense(len(v), nil)

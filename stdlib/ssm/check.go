@@ -1,0 +1,156 @@
+package ssm
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"kalmanac/internal/numdiff"
+)
+
+// checkedTimes is how far a TimeFunc is followed when there is no series to say.
+const checkedTimes = 500
+
+// CheckDerivatives compares the derivatives written by hand in a [Func] or [TimeFunc] with
+// high-order differences of its matrices. The error names the matrix, the entry and the
+// parameter of one that is wrong, with both values. [Fit], [Differentiate] and the
+// criteria make this check themselves.
+//
+// Parameters may go by their full names or their own, and those of other components are
+// ignored. A TimeFunc is checked for n = 1 to 500, or for as long as its Matrices answers.
+// An entry that rounding leaves uncheckable is no error: [UncheckedDerivatives] lists those.
+func CheckDerivatives(component Component, params Params, options ...Option) error {
+	_, err := UncheckedDerivatives(component, params, options...)
+	return err
+}
+
+// UncheckedDerivatives is [CheckDerivatives], and also describes the derivatives that
+// differences can neither confirm to 0.1% nor refute. A fit has these among its notes.
+func UncheckedDerivatives(component Component, params Params, options ...Option) ([]string, error) {
+	m := New(component)
+	if err := m.Err(); err != nil {
+		return nil, err
+	}
+	p, own := m.parts[0], Params{noiseVariance: 1}
+	for _, name := range slices.Sorted(maps.Keys(params)) {
+		full := name
+		if !strings.Contains(name, ".") {
+			full = p.name + "." + name
+		}
+		if v, twice := own[full]; twice && full != noiseVariance && v != params[name] {
+			return nil, fmt.Errorf("%s is given twice, as %g and as %g", full, v, params[name])
+		}
+		if strings.HasPrefix(full, p.name+".") {
+			own[full] = params[name]
+		}
+	}
+	values, err := m.values(own)
+	if err != nil || p.verify == nil {
+		return nil, err
+	}
+	notes, err := p.verify(timeline{ctx: newSettings(options).ctx}, m.local(nil, 0, values), upTo(len(p.params)))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", p.name, err)
+	}
+	return notes, nil
+}
+
+// verify checks the derivatives in the free parameters, at every time. A timeline
+// without steps stands for no series.
+func (c *closures) verify(on timeline, p []float64, free []int) ([]string, error) {
+	var all []derivative
+	for _, i := range free {
+		all = append(all, first(i))
+	}
+	for a, i := range free {
+		for _, j := range free[a:] {
+			all = append(all, derivative{i, j})
+		}
+	}
+	steps, open := c.steps(on), false
+	if steps == 0 {
+		steps, open = checkedTimes, true
+	}
+	a := audit{closures: c, p: p, noted: map[[3]int]bool{}}
+	for n := 1; n <= steps; n++ {
+		answered, err := a.time(n, all)
+		switch {
+		case on.ctx.Err() != nil:
+			return nil, on.ctx.Err()
+		case open && !answered && n > 1: // its covariate has run out
+			return a.notes(), nil
+		case err != nil:
+			return nil, err
+		}
+	}
+	return a.notes(), nil
+}
+
+// An audit compares hand derivatives with differences, at the values p.
+type audit struct {
+	*closures
+	p         []float64
+	unchecked []string
+	noted     map[[3]int]bool // by derivative and entry, so that a time does not repeat another
+}
+
+// time checks the derivatives at time n, if Matrices answers for it.
+func (a *audit) time(n int, all []derivative) (answered bool, err error) {
+	flat, err := a.written(n, a.p, undifferentiated)
+	if err != nil {
+		return false, err
+	}
+	if k := slices.IndexFunc(flat, func(v float64) bool { return !finite(v) }); k >= 0 {
+		return true, valueError{fmt.Errorf("%s is %v, not a finite number%s", goEntry(a.place(k)), flat[k], a.at(a.p, n))}
+	}
+	at := a.point(n, a.p)
+	for _, d := range all {
+		if !a.byHand(d) {
+			continue
+		}
+		claimed, err := a.written(n, a.p, d)
+		if err != nil {
+			return true, err
+		}
+		if at.Confirms(d.i, d.j, claimed) {
+			continue
+		}
+		for k, e := range estimate(at, d) {
+			if err := a.judge(n, d, k, claimed[k], e); err != nil {
+				return true, err
+			}
+		}
+	}
+	return true, nil
+}
+
+func (a *audit) judge(n int, d derivative, k int, claim float64, e numdiff.Estimate) error {
+	agrees := math.Abs(claim-e.Value) <= 2*e.Err+1e-6*math.Abs(e.Value)
+	resolved := finite(e.Err)
+	if agrees && resolved && (claim == 0 || 3*e.Err < 1e-3*math.Abs(claim)) {
+		return nil
+	}
+	what := a.derivative(d, goEntry(a.place(k)))
+	if !agrees && resolved && !e.Doubtful {
+		return fmt.Errorf("%s is wrong: %s gives %.9g, but differences of Matrices give %.9g%s", what, a.closure(d), claim, e.Value, a.at(a.p, n))
+	}
+	if key := [3]int{d.i, d.j, k}; !a.noted[key] {
+		why := "rounding hides it"
+		if !resolved || !agrees {
+			why = "the entry is not smooth there, or is too near a singularity"
+		}
+		a.noted[key] = true
+		a.unchecked = append(a.unchecked, fmt.Sprintf("%s, given as %.6g, could not be checked: %s%s", what, claim, why, a.at(a.p, n)))
+	}
+	return nil
+}
+
+func (a *audit) notes() []string {
+	const most = 5
+	if more := len(a.unchecked) - most; more > 1 {
+		return append(a.unchecked[:most], fmt.Sprintf("%d more derivatives could not be checked", more))
+	}
+	return a.unchecked
+}
