@@ -70,7 +70,6 @@ func (e *editor) close() {
 func (e *editor) readCell(number int) (string, error) {
 	e.raw.ApplyMode()
 	defer e.cooked.ApplyMode()
-	defer e.keys.bracketPastes()()
 	e.number, e.earlier = number, ""
 	for text, cursor := "", -1; ; {
 		line, paste, err := e.keys.readLine(func() (string, error) {

@@ -29,6 +29,7 @@ const pasteMark = "\uFFFC"
 type keyboard struct {
 	input          *console.Input
 	reader, writer *os.File
+	bracketing     bool
 }
 
 func newKeyboard(input *console.Input) (*keyboard, error) {
@@ -45,12 +46,14 @@ func (k *keyboard) newLiner() *liner.State {
 	return liner.NewLiner()
 }
 
-func (k *keyboard) bracketPastes() (stop func()) {
-	if !feedsEditor {
-		return func() {}
+func (k *keyboard) bracketPastes(on bool) {
+	switch {
+	case on && !k.bracketing:
+		io.WriteString(os.Stdout, pasteOn)
+	case !on && k.bracketing:
+		io.WriteString(os.Stdout, pasteOff)
 	}
-	io.WriteString(os.Stdout, pasteOn)
-	return func() { io.WriteString(os.Stdout, pasteOff) }
+	k.bracketing = on
 }
 
 // readLine feeds the editor for as long as edit runs. A paste of several lines
@@ -60,6 +63,8 @@ func (k *keyboard) readLine(edit func() (string, error)) (line, paste string, er
 		line, err = edit()
 		return line, "", err
 	}
+	k.bracketPastes(true)
+	defer k.bracketPastes(false)
 	ctx, cancel := context.WithCancel(context.Background())
 	pasted := make(chan string)
 	go func() { pasted <- k.feed(ctx) }()
@@ -85,11 +90,14 @@ func (k *keyboard) feed(ctx context.Context) (paste string) {
 				keys = toMarks.Replace(text)
 			}
 		}
+		// Switched off before the line ends, the code stays out of the cell's first line of output.
+		k.bracketPastes(!strings.ContainsAny(keys, lineEnders))
 		io.WriteString(k.writer, keys)
-		if strings.ContainsAny(keys, lineEnders) {
+		if !k.bracketing {
 			select {
 			case <-ctx.Done():
 			case <-time.After(100 * time.Millisecond): // that key did not end the line after all
+				k.bracketPastes(true)
 			}
 		}
 	}

@@ -35,7 +35,7 @@ func TestStandardInput(t *testing.T) {
 	u.stdin = "x := 20\n// %%\nx + 1\n"
 	u.kalmanac("run", "-").succeeds().prints("21\n")
 	u.stdin = "3 4\n5"
-	u.script([]string{"var a, b, c int\nfmt.Scan(&a, &b)", "fmt.Scan(&c)\na * b * c"}).succeeds().prints("60\n")
+	u.script([]string{"var a, b, c int\n_, err := fmt.Scan(&a, &b)", "fmt.Scan(&c)\na * b * c"}).succeeds().prints("60\n")
 }
 
 func TestPipedREPL(t *testing.T) {

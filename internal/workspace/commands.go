@@ -77,12 +77,21 @@ func (w *Workspace) run(ctx context.Context, source Source) *Failure {
 	}
 	source.Text = c.rest
 	if c.name == "%time" {
-		start := time.Now()
-		defer func() { w.print(Stdout, "Wall time: "+readableDuration(time.Since(start))+"\n") }()
-	} else if f := w.obey(ctx, c); f != nil {
+		return w.time(ctx, source)
+	}
+	if f := w.obey(ctx, c); f != nil {
 		return f
 	}
 	return w.run(ctx, source)
+}
+
+func (w *Workspace) time(ctx context.Context, source Source) *Failure {
+	start := time.Now()
+	f := w.run(ctx, source)
+	if f == nil || f.Kind != cell.CompileError {
+		w.print(Stdout, "Wall time: "+readableDuration(time.Since(start))+"\n")
+	}
+	return f
 }
 
 func (w *Workspace) obey(ctx context.Context, c command) *Failure {

@@ -89,7 +89,7 @@ class REPL(Terminal):
 
     def test_a_terminal_without_editing(self):
         self.start(TERM="dumb")
-        self.assertIn("\n3\r", self.enter("1 +\r2"))
+        self.assertIn("... 3\r", self.enter("1 +\r2"))
         self.child.send("exit\r")
         self.leave()
 
