@@ -192,6 +192,9 @@ func (c *cell) makeGlobals() {
 		for _, name := range it.variables() {
 			if local := c.info.Defs[name]; local != nil {
 				global := types.NewVar(local.Pos(), c.pkg, local.Name(), local.Type())
+				if it.varSpec() == nil {
+					global.SetKind(types.LocalVar) // as in a program, which tells in the order of evaluation
+				}
 				c.globals[local], c.globals[global] = global, global
 				c.info.Scopes[c.file].Insert(global)
 			}

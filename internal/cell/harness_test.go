@@ -36,15 +36,17 @@ func (b *buffer) take() string {
 type notebook struct {
 	*cell.Session
 	t              testing.TB
-	stdout, stderr buffer
+	stdout, stderr *buffer
 	lines          chan string // standard input
 	cells          int
 }
 
-func newNotebook(t testing.TB) *notebook {
-	n := &notebook{t: t, lines: make(chan string, 10)}
+func newNotebook(t testing.TB) *notebook { return newNotebookOn(t, new(buffer), new(buffer)) }
+
+func newNotebookOn(t testing.TB, stdout, stderr *buffer) *notebook {
+	n := &notebook{t: t, stdout: stdout, stderr: stderr, lines: make(chan string, 10)}
 	n.Session = cell.NewSession(cell.Config{
-		Stdout: &n.stdout, Stderr: &n.stderr,
+		Stdout: n.stdout, Stderr: n.stderr,
 		ReadLine: func(ctx context.Context) (string, error) {
 			select {
 			case line := <-n.lines:
@@ -54,7 +56,7 @@ func newNotebook(t testing.TB) *notebook {
 			}
 		},
 		Result: func(v cell.Value) error {
-			_, err := fmt.Fprintln(&n.stdout, v.Go)
+			_, err := fmt.Fprintln(n.stdout, v.Go)
 			return err
 		},
 	})

@@ -9,7 +9,11 @@ import (
 )
 
 // MaxDepth is how deeply calls may nest.
-const MaxDepth = 100_000
+const MaxDepth = 120_000
+
+// callsPerStack is how deep calls go before they move on to a new goroutine.
+// Growing one huge stack is slow, and cannot be interrupted.
+const callsPerStack = 400
 
 // A Frame is an activation of a Code, or the root that a goroutine or a callback starts from.
 type Frame struct {
@@ -40,9 +44,22 @@ type thread struct {
 
 // call runs the code as a callee of caller. The free variables come as Closure stores them.
 func (c *Code) call(caller *Frame, free, in, out []unsafe.Pointer) {
-	if caller.depth >= MaxDepth {
+	switch {
+	case caller.depth >= MaxDepth:
 		caller.checkDepth()
+	case caller.depth%callsPerStack == callsPerStack-1 && !caller.calledBack:
+		done := make(chan struct{})
+		go func() {
+			defer close(done)
+			caller.guard(func(*Frame, []unsafe.Pointer, []unsafe.Pointer) { c.execute(caller, free, in, out) }, nil, nil)
+		}()
+		<-done
+		return
 	}
+	c.execute(caller, free, in, out)
+}
+
+func (c *Code) execute(caller *Frame, free, in, out []unsafe.Pointer) {
 	f, _ := c.idle.Get().(*Frame)
 	if f == nil {
 		f = c.newFrame()
@@ -131,7 +148,7 @@ func (f *Frame) absorb(recovered any) {
 // goroutine it is on, so it starts from an upper bound, and here that is put right.
 func (f *Frame) checkDepth() {
 	var pc [1]uintptr
-	if runtime.Callers(MaxDepth, pc[:]) > 0 { // a call takes several frames of the stack
+	if !f.calledBack || runtime.Callers(MaxDepth, pc[:]) > 0 { // a call takes several frames of the stack
 		f.abort(Overflow, fmt.Sprintf("stack overflow: more than %d nested calls; is the recursion endless?", MaxDepth))
 	}
 	f.depth, f.base = MaxDepth/3, MaxDepth/3

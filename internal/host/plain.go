@@ -80,6 +80,10 @@ func plainType(path string, t *Type, around []*Type) (reflect.Type, error) {
 	case reflect.Interface, reflect.Func, reflect.Chan:
 		return nil, refuse("it is not plain data")
 	case reflect.Struct:
+		outermost := !slices.ContainsFunc(around, func(outer *Type) bool { return outer.Kind == reflect.Struct })
+		if path == "encoding/xml" && outermost && !slices.ContainsFunc(t.Fields, func(f Field) bool { return f.Name == "XMLName" }) {
+			return nil, fmt.Errorf("giving %s to package %s is not supported unless it names its element: add a field XMLName xml.Name with a tag", t.Name, path)
+		}
 		var fields []reflect.StructField
 		for _, f := range t.Fields {
 			field := reflect.StructField{Name: f.Name, Type: f.Type.Layout, Tag: f.Tag, PkgPath: "main"}

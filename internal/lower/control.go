@@ -3,6 +3,7 @@ package lower
 import (
 	"go/types"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -47,7 +48,8 @@ func (f *function) edge(successor int, mayFallThrough bool) {
 		f.step(host.Poll, nil)
 		f.line("turns++\nif turns > %d {\nturns = 0\nat = %d\ndo()\nif failed { return }\n}", turnsPerPoll, f.closeBatch())
 	}
-	if !mayFallThrough || f.order[to] != f.order[f.block]+1 {
+	empty := strings.HasSuffix(f.text.String(), ":\n") // yaegi fails on a label of a label
+	if !mayFallThrough || empty || f.order[to] != f.order[f.block]+1 {
 		f.line("goto b%d", to.Index)
 	}
 }

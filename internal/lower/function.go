@@ -239,10 +239,12 @@ func (f *function) yaegiSource() string {
 	return fmt.Sprintf(`package main
 import "host"
 func F(bind host.Bind, do host.Do) func() {
+goto declared // yaegi has made the variables already, and would make them again
 var at int
 var turns int
 var failed bool
-%sbind(&at, &failed%s)
+%sdeclared:
+bind(&at, &failed%s)
 return func() {
 %s}
 }`, &declarations, &addresses, &f.text)

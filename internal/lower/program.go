@@ -33,6 +33,8 @@ type Program struct {
 	instances map[*ssa.Function]*host.Func // of the methods of generic types
 	bodies    map[string]*types.Package    // by the file of package generic that they are in
 
+	late map[token.Pos]token.Pos // the call that a read comes after
+
 	// The rest lasts for one call of Lower.
 	source     Source
 	inner      map[*ssa.Function]*host.Func
@@ -52,6 +54,7 @@ func NewProgram(fset *token.FileSet, machine *host.Machine) *Program {
 		generics:  map[types.Object]*genericFunc{},
 		instances: map[*ssa.Function]*host.Func{},
 		bodies:    map[string]*types.Package{},
+		late:      map[token.Pos]token.Pos{},
 		inner:     map[*ssa.Function]*host.Func{},
 	}
 }
@@ -123,6 +126,7 @@ func (p *Program) build(pkg *types.Package, file *ast.File, info *types.Info) *s
 		}
 	}
 	built.Build()
+	p.findLateReads(file, info)
 	return built
 }
 
