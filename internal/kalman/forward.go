@@ -32,6 +32,9 @@ type forward[T any] struct {
 
 // newForward returns the filter at the start. limit is the cancellation that it may suffer.
 func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, limit float64) (*forward[T], error) {
+	if len(p.spends) > 0 && o.Epsilon() > 1e-11*p.weakest {
+		return nil, &lossError{final: &StepError{p.end() - 1, ErrPrecision}}
+	}
 	size, m := len(s.Jet), s.States
 	f := &forward[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, plan: p, gauge: gauge{limit: limit}}
 	f.V, f.FV = matrixJet[T](size, m, m), matrixJet[T](size, m, m)

@@ -19,6 +19,7 @@ type plan struct {
 	spends  []spend
 	open    []int     // gaps whose prediction has infinite variance
 	logFInf float64   // Σ log F∞
+	weakest float64 // the least share of a pivot that survives cancellation, or 0 with no pivot
 	units   []float64 // for each state its largest |H|, or 1 if it has none
 }
 
@@ -202,6 +203,9 @@ func makePlan[T any](o arith.Ops[T], job planning) (*plan, error) {
 			p.open, blind = append(p.open, n), 0
 		default:
 			p.logFInf += 2 * math.Log(arith.Abs(o, j.z[0][pivot]))
+			if share := arith.Abs(o, j.z[0][pivot]) / j.reach[pivot]; len(p.spends) == 0 || share < p.weakest {
+				p.weakest = share
+			}
 			j.spend(pivot)
 			gain := gains[len(p.spends)]
 			for i, k := range j.gain[0] {

@@ -1,0 +1,145 @@
+package kalman
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"kalmanac/internal/simd"
+)
+
+func evaluate(t testing.TB, f *Filter, s *System, want Want) *Result {
+	t.Helper()
+	result, err := f.Evaluate(t.Context(), s, want)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+// agree compares relative to the largest value wanted.
+func agree(t *testing.T, what string, got, want []float64, tolerance float64) {
+	t.Helper()
+	size := floats.Norm(want, math.Inf(1))
+	for i := range want {
+		if !(math.Abs(got[i]-want[i]) <= tolerance*size) {
+			t.Errorf("%s[%d] = %.14g, want %.14g", what, i, got[i], want[i])
+			return
+		}
+	}
+}
+
+func forSeeds(t *testing.T, seeds uint64, test func(t *testing.T, seed uint64)) {
+	for seed := range seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { test(t, seed) })
+	}
+}
+
+// checkAgainstOracle compares the likelihood, the predictions and the smoothed targets.
+func checkAgainstOracle(t *testing.T, s *System, y []float64, targets [][]Entry) {
+	t.Helper()
+	want, f := newOracle(s, y, targets), &Filter{Y: y}
+	got := evaluate(t, f, s, Value)
+	if !slices.Equal(got.Spent, want.spent) {
+		t.Fatalf("spent %v, want %v", got.Spent, want.spent)
+	}
+	agree(t, "LogLik and Σ log F∞", []float64{got.Jet[0], got.LogFInf}, []float64{want.logLik, want.logFInf}, 1e-9)
+	track, err := f.Track(t.Context(), s, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for n, v := range y {
+		if !missing(v) && !slices.Contains(want.spent, n) {
+			agree(t, fmt.Sprint("e and √r at ", n), []float64{v - track.Prediction[n], math.Sqrt(track.Variance[n])}, []float64{want.e[n], math.Sqrt(want.r[n])}, 1e-7)
+		}
+	}
+	smoothed, err := f.Smooth(t.Context(), s, Request{Targets: targets})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i := range targets {
+		for n, variance := range want.variance[i] {
+			mean, got := want.mean[i][n], []float64{smoothed.Mean[i][n], smoothed.Var[i][n]}
+			if variance > 1e100 {
+				if !math.IsNaN(got[0]) {
+					t.Fatalf("target %d at %d is undetermined, but is given as %v", i, n, got)
+				}
+			} else if floor := 1e-4 * want.r[len(y)-1]; !(math.Abs(got[0]-mean) <= 1e-7*(math.Abs(mean)+math.Sqrt(math.Abs(variance)+floor)) && math.Abs(got[1]-variance) <= 1e-7*(variance+floor)) {
+				t.Fatalf("target %d at %d has mean and variance %v, want %v and %v", i, n, got, mean, variance)
+			}
+		}
+	}
+}
+
+func TestFilterAndSmootherAgreeWithTheDenseGaussian(t *testing.T) {
+	forSeeds(t, 60, func(t *testing.T, seed uint64) {
+		f := randomFamily(seed, 24)
+		f.y[23] = 1
+		s := f.system()
+		checkAgainstOracle(t, s, f.y, [][]Entry{s.Jet[0].H[:1], {{Col: s.States - 1, Value: 1}}})
+	})
+}
+
+func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
+	forSeeds(t, 60, func(t *testing.T, seed uint64) {
+		f := randomFamily(seed, 30)
+		filter, p := &Filter{Y: f.y, Omit: f.omit}, f.shape.Params
+		exact := evaluate(t, filter, f.system(), Hessian).Jet
+		differenced := slices.Clone(exact)
+		for i := range p {
+			const h = 1e-4
+			slope := make([]float64, 1+p)
+			for step, weight := range map[float64]float64{-2: 1, -1: -8, 1: 8, 2: -1} {
+				θ := make([]float64, p)
+				θ[i] = step * h
+				floats.AddScaled(slope, weight/(12*h), evaluate(t, filter, f.at(θ), Gradient).Jet)
+			}
+			differenced[First(i)] = slope[0]
+			for j := range p {
+				differenced[Second(p, i, j)] = slope[First(j)]
+			}
+		}
+		agree(t, "jet", exact, differenced, 1e-5)
+	})
+}
+
+func TestTheSweepAgreesWithTheDifferentialFilter(t *testing.T) {
+	forSeeds(t, 150, func(t *testing.T, seed uint64) {
+		steps := 40
+		if seed%10 == 0 {
+			steps = 1500 // several segments, and perhaps a steady state
+		}
+		if seed%3 == 0 {
+			defer simd.Portable()()
+		}
+		f := randomFamily(seed, steps)
+		want := evaluate(t, &Filter{Y: f.y, Omit: f.omit, Forward: true}, f.system(), Hessian)
+		sweep := &Filter{Y: f.y, Omit: f.omit}
+		for _, w := range []Want{Hessian, Value, Gradient, Scores} {
+			got := evaluate(t, sweep, f.system(), w)
+			agree(t, fmt.Sprint("jet ", w), got.Jet, want.Jet[:len(got.Jet)], 1e-8)
+			if w >= Scores {
+				agree(t, fmt.Sprint("scores ", w), got.Scores, want.Scores, 1e-7)
+			}
+			if got.Terms != want.Terms {
+				t.Errorf("%d terms, want %d", got.Terms, want.Terms)
+			}
+		}
+	})
+}
+
+func TestAStepAllocatesNothing(t *testing.T) {
+	for _, forward := range []bool{false, true} {
+		allocations := func(steps int) float64 {
+			b := new(builder).trend(2, 0.1).seasonal(4, 0.1).noise(1)
+			f := &Filter{Y: wiggle(steps), Forward: forward}
+			return testing.AllocsPerRun(3, func() { evaluate(t, f, b.system(), Gradient) })
+		}
+		if short, long := allocations(50), allocations(500); long > short {
+			t.Errorf("forward %v: %v allocations for 50 steps, and %v for 500", forward, short, long)
+		}
+	}
+}

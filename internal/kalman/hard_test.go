@@ -1,0 +1,184 @@
+package kalman
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// A builder stacks the usual components, all diffuse. Parameter 0 scales the noise.
+type builder struct {
+	System
+	m       Matrices
+	targets [][]Entry
+}
+
+func (b *builder) block(k int, variance float64) (at int) {
+	at = b.States
+	for i := range k {
+		b.Diffuse = append(b.Diffuse, at+i)
+	}
+	b.States += k
+	b.m.H, b.m.W = append(b.m.H, Entry{Col: at, Value: 1}), append(b.m.W, Entry{Row: at, Col: at, Value: variance})
+	if len(b.targets) < 2 {
+		b.targets = append(b.targets, []Entry{{Col: at, Value: 1}})
+	}
+	return at
+}
+
+func (b *builder) companion(variance float64, a ...float64) *builder {
+	at := b.block(len(a), variance)
+	for j, aj := range a {
+		if b.m.F = append(b.m.F, Entry{Row: at, Col: at + j, Value: aj}); j > 0 {
+			b.m.F = append(b.m.F, Entry{Row: at + j, Col: at + j - 1, Value: 1})
+		}
+	}
+	return b
+}
+
+func (b *builder) trend(k int, variance float64) *builder {
+	return b.companion(variance, [][]float64{{1}, {2, -1}, {3, -3, 1}}[k-1]...)
+}
+
+func (b *builder) seasonal(period int, variance float64) *builder {
+	return b.companion(variance, slices.Repeat([]float64{-1}, period-1)...)
+}
+
+func (b *builder) harmonics(period float64, count int, variance float64) *builder {
+	for j := 1; j <= count; j++ {
+		at := b.block(2, variance)
+		sin, cos := math.Sincos(2 * math.Pi * float64(j) / period)
+		b.m.F = append(b.m.F, Entry{at, at, cos, nil}, Entry{at, at + 1, sin, nil}, Entry{at + 1, at, -sin, nil}, Entry{at + 1, at + 1, cos, nil})
+	}
+	return b
+}
+
+func (b *builder) regression(steps int, x func(n float64) float64) *builder {
+	b.companion(0, 1)
+	h := &b.m.H[len(b.m.H)-1]
+	h.Value = 0
+	for n := range steps {
+		h.Path = append(h.Path, x(float64(n)))
+	}
+	return b
+}
+
+func (b *builder) ar(variance float64, a ...float64) *builder {
+	b.companion(variance, a...)
+	cut := len(b.Diffuse) - len(a)
+	b.Diffuse, b.Stationary = b.Diffuse[:cut], append(b.Stationary, slices.Clone(b.Diffuse[cut:]))
+	return b
+}
+
+func (b *builder) known(variance float64) *builder {
+	for _, i := range b.Diffuse {
+		b.m.V0 = append(b.m.V0, Entry{Row: i, Col: i, Value: variance})
+	}
+	b.Diffuse = nil
+	return b
+}
+
+func (b *builder) noise(variance float64) *builder {
+	b.m.R = []Entry{{Value: variance}}
+	return b
+}
+
+func (b *builder) system() *System {
+	s := b.System
+	s.Params, s.Jet = 1, []Matrices{b.m, {R: b.m.R}, {R: b.m.R}}
+	return &s
+}
+
+// wiggle returns a random walk plus noise, with gaps from and up to each pair of steps.
+func wiggle(steps int, gaps ...int) []float64 {
+	rng := rand.New(rand.NewPCG(3, 4))
+	y, level := make([]float64, steps), 10.0
+	for n := range y {
+		level += rng.NormFloat64() / 3
+		y[n] = level + rng.NormFloat64()
+	}
+	for gap := range slices.Chunk(gaps, 2) {
+		for n := gap[0]; n < gap[1]; n++ {
+			y[n] = math.NaN()
+		}
+	}
+	return y
+}
+
+// In most of these a plain float64 filter loses from half its digits to all of them.
+func TestIllConditionedModelsAgreeWithTheDenseGaussian(t *testing.T) {
+	level := func() *builder { return new(builder).noise(1).trend(1, 0.1) }
+	smooth := func() *builder { return new(builder).noise(1).trend(2, 0.01) }
+	for name, c := range map[string]struct {
+		*builder
+		y []float64
+	}{
+		"gaps in the diffuse phase": {smooth().seasonal(12, 0.1), wiggle(50, 1, 2, 8, 9, 13, 14)},
+		"a month never seen":        {level().seasonal(4, 0.1), wiggle(14, 1, 2, 5, 6, 9, 10, 12, 13)},
+		"weekly harmonics":          {smooth().harmonics(52.18, 4, 0.01), wiggle(70)},
+		"daily harmonics":           {smooth().harmonics(365.25, 8, 0.001), wiggle(60)},
+		"a long leading gap":        {new(builder).noise(1).trend(3, 0.1), wiggle(150, 0, 120)},
+		"a long inner gap":          {new(builder).noise(1).trend(3, 1), wiggle(330, 15, 315)},
+		"a gap before a damped one": {new(builder).noise(1).companion(0.1, 1.5, -0.5), wiggle(80, 0, 60)},
+		"a huge known variance":     {smooth().seasonal(4, 0.1).known(1e14), wiggle(30)},
+		"roots near the circle":     {level().ar(1, 1.9997, -0.9998), wiggle(30)},
+		"two levels":                {level().trend(1, 0.2), wiggle(20)},
+		"a constant regressor":      {smooth().regression(20, func(float64) float64 { return 1e8 }), wiggle(20)},
+		"a late step":               {level().regression(40, func(n float64) float64 { return math.Floor(n / 30) }), wiggle(40)},
+		"a huge regressor":          {smooth().regression(30, func(n float64) float64 { return 1e8 * math.Sin(n) }), wiggle(30)},
+		"a tiny regressor":          {smooth().regression(30, func(n float64) float64 { return 1e-8 * math.Sin(n) }), wiggle(30)},
+		"a nearly flat regressor":   {level().seasonal(4, 0.1).regression(40, func(n float64) float64 { return 1e6 + math.Sqrt(n) }), wiggle(40)},
+		"no noise":                  {new(builder).trend(2, 0.1).seasonal(4, 0.1), wiggle(30, 10, 12)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := c.system()
+			checkAgainstOracle(t, s, c.y, c.targets)
+			want := evaluate(t, &Filter{Y: c.y, Forward: true}, s, Hessian)
+			agree(t, "jet", evaluate(t, &Filter{Y: c.y}, s, Hessian).Jet, want.Jet, 1e-8)
+		})
+	}
+}
+
+// Here z is zero but for the rounding of the system's own numbers, and must count as zero.
+func TestRoundingSpendsNoObservation(t *testing.T) {
+	for name, c := range map[string]struct {
+		*builder
+		y    []float64
+		last int
+	}{
+		"a month seen twice":  {new(builder).trend(1, 1).harmonics(7, 3, 1), wiggle(30, 2, 3, 9, 10), 16},
+		"a ramp, then a bend": {new(builder).trend(2, 1).regression(30, func(n float64) float64 { return 0.1 * min(n, 20) }), wiggle(30), 21},
+	} {
+		for level := range precisions {
+			s := c.noise(1).system()
+			p, err := newPlan(t.Context(), diffusePart(s), c.y, 0, level)
+			if err != nil || len(p.spends) != s.States || p.end() != c.last+1 {
+				t.Errorf("%s, in precision %d: %+v, %v; want the last at %d", name, level, p, err, c.last)
+			}
+		}
+	}
+}
+
+func TestTheSteadyStateKeepsTheLikelihood(t *testing.T) {
+	for name, c := range map[string]struct {
+		*builder
+		y []float64
+	}{
+		"quick":                {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5).ar(1, 0.5), wiggle(5000)},
+		"with gaps":            {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5), wiggle(5000, 1500, 1501, 3000, 3020, 4999, 5000)},
+		"a tiny variance":      {new(builder).noise(1).trend(1, 0.1).seasonal(4, 1e-13), wiggle(50000)},
+		"a slow start from 0":  {new(builder).noise(1).trend(1, 1e-16).known(0), wiggle(50000)},
+		"a variance of zero":   {new(builder).noise(1).trend(2, 0), wiggle(50000)},
+		"slow, then it is hit": {new(builder).noise(1).trend(1, 1e-6), wiggle(50000)},
+	} {
+		s := c.system() // the gradient's sweep takes no shortcut
+		agree(t, name, evaluate(t, &Filter{Y: c.y}, s, Value).Jet, evaluate(t, &Filter{Y: c.y}, s, Gradient).Jet[:1], 1e-11)
+	}
+}
+
+func TestTheSmootherIsTheSameAcrossItsSegments(t *testing.T) {
+	b := new(builder).noise(1).trend(1, 0.1).regression(700, func(n float64) float64 { return math.Floor(n / 600) })
+	y := wiggle(700, 3, 250, 262, 505, 520, 595, 610, 699)
+	checkAgainstOracle(t, b.system(), y, b.targets[:1])
+}
