@@ -37,7 +37,7 @@ func Check(source string) (state State, indent string) {
 			return Incomplete, ""
 		}
 		return Complete, ""
-	case s.tokens[len(s.tokens)-1].kind != token.SEMICOLON: // Go ends a whole line with one
+	case !s.endsAStatement():
 		return Incomplete, IndentStep
 	case !s.parses(code):
 		return Invalid, ""
@@ -126,6 +126,11 @@ func (s scanned) depthInLines(source string) int {
 	return depth
 }
 
+// endsAStatement relies on the semicolon that Go puts at the end of a whole line.
+func (s scanned) endsAStatement() bool {
+	return len(s.tokens) > 0 && s.tokens[len(s.tokens)-1].kind == token.SEMICOLON
+}
+
 // parses reports whether balanced source is a mixture of declarations and statements.
 func (s scanned) parses(source string) bool {
 	parsesAsFile := func(text string) bool {
@@ -180,7 +185,7 @@ func mend(before, after string) string {
 	for depth := range min(len(closing), maxMendedDepth) + 1 {
 		for _, ending := range endings {
 			code := before + strings.Join(closing[:depth], "") + ending + strings.Join(closing[depth:], "")
-			if s := scan(code); !s.broken && len(s.tokens) > 0 && s.parses(code) {
+			if s := scan(code); !s.broken && s.endsAStatement() && s.parses(code) {
 				return code
 			}
 		}

@@ -23,10 +23,10 @@ def resident_megabytes(manager: KernelManager) -> float:
 def start(name: str, code: str) -> dict[str, float]:
     """Times from the launch to the first kernel_info_reply and on to the first cell's reply."""
     manager = KernelManager(kernel_name=name)
-    manager.context.reconnect_ivl = 2  # or the client's 100 ms would be measured
     began = time.perf_counter()
     manager.start_kernel()
-    client = manager.client(context=manager.context)
+    client = manager.client()
+    client.context.reconnect_ivl = 2  # or the client's 100 ms would be measured
     client.start_channels(hb=False)
     try:
         client.kernel_info(reply=True, timeout=PATIENCE)
