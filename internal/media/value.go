@@ -5,6 +5,7 @@ import (
 	"image"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
@@ -46,7 +47,8 @@ func Of(value any, style Style) (Bundle, error) {
 // Other things with an Err method, such as a context, are fine to look at.
 func keptMistake(value any) error {
 	v, ok := value.(interface{ Err() error })
-	if ok && (compiledMethod(value, "HTML") != nil || compiledMethod(value, "PNG") != nil) {
+	hasForm := func(name string) bool { return compiledMethod(value, name) != nil }
+	if ok && slices.ContainsFunc([]string{"HTML", "LaTeX", "PNG"}, hasForm) {
 		return v.Err()
 	}
 	return nil

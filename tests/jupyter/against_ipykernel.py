@@ -7,7 +7,7 @@ import time
 from collections import defaultdict
 from statistics import median
 
-from harness import PATIENCE, Kernel
+from harness import ENDLESS, ENDLESS_SETUP, PATIENCE, Kernel
 from jupyter_client import KernelManager
 
 KERNELS = {"kalmanac": "x := {}", "python3": "x = {}"}
@@ -46,6 +46,15 @@ def round_trip(kernel: Kernel, code: str) -> float:
     return 1000 * (time.perf_counter() - began)
 
 
+def interrupt(kernel: Kernel, code: str) -> float:
+    request = kernel.client.execute(code, allow_stdin=True)
+    time.sleep(0.3)
+    began = time.perf_counter()
+    kernel.manager.interrupt_kernel()
+    assert kernel.answer(request).reply["ename"] == "Interrupted"
+    return 1000 * (time.perf_counter() - began)
+
+
 def main() -> None:
     samples: dict[str, dict[str, list[float]]] = {name: defaultdict(list) for name in KERNELS}
     for _ in range(STARTS):
@@ -57,11 +66,13 @@ def main() -> None:
         for i in range(CELLS):
             for name, code in KERNELS.items():
                 samples[name]["round-trip-ms"].append(round_trip(kernels[name], code.format(i)))
+        kernels["kalmanac"].run(ENDLESS_SETUP)
+        interrupts = [interrupt(kernels["kalmanac"], code) for code in ENDLESS * 10]
     finally:
         for kernel in kernels.values():
             kernel.close()
 
-    figures: dict[str, float] = {}
+    figures = {"interrupt-ms": median(interrupts), "slowest-interrupt-ms": max(interrupts)}
     for unit in samples["kalmanac"]:
         ours, theirs = median(samples["kalmanac"][unit]), median(samples["python3"][unit])
         figures |= {unit: ours, f"{unit}-ipykernel": theirs, f"{unit.rsplit('-', 1)[0]}-ratio": ours / theirs}

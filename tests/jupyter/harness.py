@@ -11,6 +11,21 @@ PATIENCE = 60  # seconds; no test measures time with it
 
 Message = dict[str, Any]
 
+# Cells that only an interrupt ends.
+ENDLESS_SETUP = """import "time"
+n := 0
+next := func() int { n++; return n }
+values := make([]float64, 100000)
+for i := range values { values[i] = math.Sin(float64(i*i)) + float64(i%12) }"""
+
+ENDLESS = [
+    "for {}",
+    "time.Sleep(time.Hour)",
+    "<-make(chan int)",
+    "var s string\nfmt.Scan(&s)",
+    "ssm.Fit(ssm.New(ssm.Trend(2), ssm.Seasonal(52), ssm.AR(5)), series.Of(values))",
+]
+
 
 @dataclass
 class Answer:

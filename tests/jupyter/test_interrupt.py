@@ -3,30 +3,12 @@
 import signal
 import unittest
 
-from harness import PATIENCE, KernelCase
-
-SETUP = """import "time"
-n := 0
-next := func() int { n++; return n }
-long := series.Of(make([]float64, 0))
-{
-    values := make([]float64, 100000)
-    for i := range values { values[i] = math.Sin(float64(i*i)) + float64(i%12) }
-    long = series.Of(values)
-}"""
-
-ENDLESS = [
-    "for {}",
-    "time.Sleep(time.Hour)",
-    "<-make(chan int)",
-    "var s string\nfmt.Scan(&s)",
-    "ssm.Fit(ssm.New(ssm.Trend(2), ssm.Seasonal(52), ssm.AR(5)), long)",
-]
+from harness import ENDLESS, ENDLESS_SETUP, PATIENCE, KernelCase
 
 
 class Interrupt(KernelCase):
     def fifty_times(self, interrupt):
-        self.assertEqual(self.kernel.run(SETUP).reply["status"], "ok")
+        self.assertEqual(self.kernel.run(ENDLESS_SETUP).reply["status"], "ok")
         for i in range(50):
             code = ENDLESS[i % len(ENDLESS)]
             request = self.client.execute('fmt.Println("started")\n' + code, allow_stdin=True)
