@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"go/doc"
+	"go/doc/comment"
 	"go/token"
 	"go/types"
 	"slices"
@@ -63,7 +64,12 @@ func (s site) describe(object types.Object) string {
 	parts := []string{declaration(object), s.doc(object)}
 	switch object := object.(type) {
 	case *types.PkgName:
-		parts = append(parts, s.list("", exports(object.Imported())))
+		byKind := map[string][]types.Object{}
+		for _, member := range exports(object.Imported()) {
+			byKind[declaredBy(member)] = append(byKind[declaredBy(member)], member)
+		}
+		parts = append(parts, s.list("Functions:\n", byKind["func"]), s.list("Types:\n", byKind["type"]),
+			s.list("Values:\n", append(byKind["const"], byKind["var"]...)))
 	case *types.TypeName, *types.Var:
 		var fields, methods []types.Object
 		for _, member := range membersOf(object.Type(), s.Package) {
@@ -92,15 +98,13 @@ func (s site) list(heading string, objects []types.Object) string {
 	var lines []string
 	for _, object := range objects {
 		line := object.Name() + " " + shortType(object)
-		switch object := object.(type) {
-		case *types.Func:
-			line = object.Name() + signature(object)
-		case *types.TypeName:
-			line = "type " + object.Name()
+		if f, ok := object.(*types.Func); ok {
+			line = f.Name() + signature(f)
 		}
 		lines = append(lines, "  "+line)
 		if synopsis := new(doc.Package).Synopsis(s.doc(object)); synopsis != "" {
-			lines = append(lines, "      "+synopsis)
+			wrapped := (&comment.Printer{TextPrefix: "      "}).Text(new(comment.Parser).Parse(synopsis))
+			lines = append(lines, strings.TrimSuffix(string(wrapped), "\n"))
 		}
 	}
 	return heading + strings.Join(lines, "\n")
