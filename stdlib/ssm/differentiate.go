@@ -43,17 +43,7 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 	}
 	m := w.model
 	free := m.free()
-	var axes []axis
-	var place []int // of each axis in free
-	for at, i := range free {
-		unit := 1.0
-		if m.params[i].kind == varianceKind {
-			unit = values[i]
-		}
-		if unit != 0 {
-			axes, place = append(axes, axis{i, unit}), append(place, at)
-		}
-	}
+	axes, place := m.thetaAxes(values)
 	result, err := w.evaluate(values, axes, kalman.Hessian)
 	if err != nil {
 		return nil, err

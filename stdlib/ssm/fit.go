@@ -24,11 +24,19 @@ type Fitted struct {
 	// is named when the partial autocorrelation at its lag is ±0.9999.
 	Boundary []string
 
+	// Unidentified names the parameters that the data cannot tell apart, as the variances
+	// of two identical components. They have no standard errors, and the fit has no GIC.
+	Unidentified []string
+
+	// Omitted are the positions given to [Omit], in order.
+	Omitted []int
+
 	// Maxima are the other local maxima that a global search met, highest first.
 	Maxima []Maximum
 
 	// Derivatives are those of the log-likelihood at Params.
 	Derivatives *Derivatives
+	Information *Information
 
 	model    *Model
 	y        series.Series
@@ -123,6 +131,9 @@ func (w *worker) fitted(peaks []peak) (*Fitted, error) {
 			return nil, err
 		}
 		f.Maxima = append(f.Maxima, Maximum{m.named(other.values), result.Jet[0]})
+	}
+	if err := w.examine(f); err != nil {
+		return nil, err
 	}
 	return f, nil
 }

@@ -1,0 +1,135 @@
+package gic
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"kalmanac/internal/table"
+)
+
+// String returns the criteria and each parameter's share of Bias, as aligned text.
+func (c *Criterion) String() string { return c.report().Text() }
+
+// HTML returns what String does, as HTML tables.
+func (c *Criterion) HTML() string { return c.report().HTML() }
+
+func (c *Criterion) report() table.Report {
+	if c == nil || c.Model == "" {
+		return table.Report{{Title: "No criterion"}}
+	}
+	report := table.Report{{
+		Title:  "Criteria: " + c.Model,
+		Header: []string{"observations", "log-likelihood", "Bias", "GIC", "AIC", "AICc", "BIC"},
+		Align:  []table.Align{table.Right},
+		Rows:   [][]string{append([]string{strconv.Itoa(c.Observations)}, cells(4, c.LogLik, c.Bias, c.GIC, c.AIC, c.AICc, c.BIC)...)},
+	}}
+	if len(c.Shares) > 0 {
+		shares := table.Table{Header: []string{"parameter", "share of Bias"}, MaxRows: -1}
+		for i, share := range cells(4, c.Shares...) {
+			shares.Rows = append(shares.Rows, []string{c.Names[i], share})
+		}
+		report = append(report, shares)
+	}
+	report[len(report)-1].Notes = c.Notes
+	return report
+}
+
+// cells formats numbers with that many decimals, and leaves the cell of a NaN empty.
+func cells(decimals int, values ...float64) []string {
+	texts := make([]string, len(values))
+	for i, v := range values {
+		if !math.IsNaN(v) {
+			texts[i] = table.Fixed(v, decimals)
+		}
+	}
+	return texts
+}
+
+// String returns the ranking as aligned text.
+func (c *Comparison) String() string { return c.report().Text() }
+
+// HTML returns the ranking as an HTML table.
+func (c *Comparison) HTML() string { return c.report().HTML() }
+
+// LaTeX returns the ranking as a tabular environment that needs no package.
+func (c *Comparison) LaTeX() string { return c.report().LaTeX() }
+
+func (c *Comparison) report() table.Table {
+	if c == nil || len(c.Rows) == 0 {
+		return table.Table{Title: "No comparison"}
+	}
+	t := table.Table{
+		Title:   fmt.Sprintf("Models by GIC, on %d common observations", c.Observations),
+		Header:  []string{"model", "p", "log-likelihood", "Bias", "GIC", "difference", "weight", "AIC", "BIC"},
+		MaxRows: -1,
+	}
+	if len(c.Dropped) > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("Left out of every likelihood: %d that some model spends on its diffuse start or omits.", len(c.Dropped)))
+	}
+	var marks []string
+	for _, r := range c.Rows {
+		row := []string{r.Model, "", "", "", "", "", "", "", ""}
+		if r.Err == nil {
+			row = slices.Concat([]string{r.Model, strconv.Itoa(len(r.Names))}, cells(2, r.LogLik, r.Bias, r.GIC, r.Delta), cells(3, r.Weight), cells(2, r.AIC, r.BIC))
+		}
+		t.Rows, marks = append(t.Rows, row), append(marks, r.mark())
+		t.Notes = appendNew(t.Notes, r.footnotes()...)
+	}
+	return withMarks(t, marks)
+}
+
+// withMarks adds a column of remarks on the rows, unless there are none.
+func withMarks(t table.Table, marks []string) table.Table {
+	if strings.Join(marks, "") == "" {
+		return t
+	}
+	t.Align = slices.Concat([]table.Align{table.Left}, slices.Repeat([]table.Align{table.Right}, len(t.Header)-1), []table.Align{table.Left})
+	t.Header = append(t.Header, "note")
+	for i, mark := range marks {
+		t.Rows[i] = append(t.Rows[i], mark)
+	}
+	return t
+}
+
+func appendNew(notes []string, more ...string) []string {
+	for _, note := range more {
+		if !slices.Contains(notes, note) {
+			notes = append(notes, note)
+		}
+	}
+	return notes
+}
+
+// mark is the few words that a reader of the row must see.
+func (r Row) mark() string {
+	var marks []string
+	switch {
+	case r.Err != nil && r.Fit != nil && len(r.Fit.Unidentified) > 0:
+		return "not identified"
+	case r.Err != nil:
+		return "failed"
+	case !r.Converged:
+		marks = append(marks, "NOT CONVERGED")
+	case !r.Sound:
+		marks = append(marks, "J NOT POSITIVE DEFINITE")
+	}
+	if len(r.Boundary) > 0 {
+		marks = append(marks, "at a bound: "+strings.Join(r.Boundary, ", "))
+	}
+	return strings.Join(marks, "; ")
+}
+
+func (r Row) footnotes() []string {
+	switch {
+	case r.Err != nil:
+		return []string{r.Model + ": " + r.Err.Error()}
+	case r.Fit == nil:
+		return nil
+	case !r.Sound:
+		return append([]string{"The GIC of a row marked in capitals is no basis for a choice."}, r.Fit.Information.Notes...)
+	}
+	return r.Fit.Information.Notes
+}

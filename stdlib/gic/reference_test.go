@@ -1,0 +1,110 @@
+package gic
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"strings"
+	"testing"
+
+	"kalmanac/internal/testenv"
+	"kalmanac/stdlib/series"
+	"kalmanac/stdlib/ssm"
+)
+
+// must returns a function that fails the test on an error, and else returns the value.
+func must[T any](value T, err error) func(testing.TB) T {
+	return func(t testing.TB) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
+func near(t testing.TB, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s = %.10g, want %.10g", what, got, want)
+	}
+}
+
+func refused(t testing.TB, err error, words ...string) {
+	t.Helper()
+	for _, word := range words {
+		if err == nil || !strings.Contains(err.Error(), word) {
+			t.Errorf("the error is %v, and should say %q", err, word)
+		}
+	}
+}
+
+type referenceCase struct {
+	Name, Data, Transform string
+	Missing               []int
+	Params                ssm.Params
+	LogLik, Bias          float64
+}
+
+func referenceCases(t testing.TB) (cases []referenceCase) {
+	if err := json.Unmarshal(must(os.ReadFile(testenv.Shared(t, "reference/derivatives.json")))(t), &cases); err != nil {
+		t.Fatal(err)
+	}
+	return cases
+}
+
+func (c referenceCase) series(t testing.TB) series.Series {
+	y := series.Seatbelts("drivers")
+	if c.Data != "seatbelts.csv" {
+		y = must(series.Read(testenv.Shared(t, "data/"+c.Data)))(t)
+	}
+	switch c.Transform {
+	case "log":
+		y = y.Log()
+	case "log10":
+		y = y.Log10()
+	}
+	values := y.Values()
+	for _, n := range c.Missing {
+		values[n-1] = math.NaN()
+	}
+	return y.WithValues(0, values)
+}
+
+// model returns the one that the case's name begins with.
+func (c referenceCase) model(t testing.TB) *ssm.Model {
+	const mean = 2.85992815349279
+	trend, seasonal, paper := ssm.Trend(2), ssm.Seasonal(12), ssm.FirstObservations(24)
+	for name, model := range map[string]*ssm.Model{
+		"paper: trend 1":  ssm.New(ssm.Trend(1)).WithStart(ssm.Known([]float64{mean}, [][]float64{{2}})),
+		"paper: trend 2":  ssm.New(trend).WithStart(ssm.Known([]float64{mean, mean}, [][]float64{{2, 0}, {0, 2}})),
+		"paper: seasonal": ssm.New(trend, seasonal).WithStart(paper),
+		"paper: AR 1":     ssm.New(trend, seasonal, ssm.AR(1)).WithStart(paper),
+		"paper: AR 2":     ssm.New(trend, seasonal, ssm.AR(2)).WithStart(paper),
+		"Nile":            ssm.New(ssm.Trend(1)),
+		"airline":         ssm.New(trend, seasonal, ssm.AR(2)),
+	} {
+		if strings.HasPrefix(c.Name, name) {
+			return model
+		}
+	}
+	t.Skipf("no model for %q", c.Name)
+	return nil
+}
+
+func TestTheBiasOfEveryReferenceCase(t *testing.T) {
+	for _, c := range referenceCases(t) {
+		t.Run(c.Name, func(t *testing.T) {
+			got := must(At(c.model(t), c.series(t), c.Params))(t)
+			near(t, "Bias", got.Bias, c.Bias, 1e-5)
+			near(t, "GIC", got.GIC, -2*c.LogLik+2*c.Bias, 3e-5)
+			t.Log(got)
+			if strings.Contains(c.Name, "initial") && (got.Sound || !strings.Contains(got.String(), "no basis for a choice")) {
+				t.Errorf("an initial model passes for a maximum:\n%v", got)
+			}
+			if strings.HasSuffix(c.Name, ", maximum") && !got.Sound {
+				t.Errorf("a maximum is not taken for one:\n%v", got)
+			}
+		})
+	}
+}

@@ -1,0 +1,125 @@
+package ssm
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// A direction is a way to move in θ that changes one parameter, or one partial autocorrelation.
+type direction struct {
+	step []float64
+	side float64 // +1 on the upper bound, -1 on the lower, 0 between them
+
+	// bend is, for a partial autocorrelation, the gradient times the second derivative of
+	// the coefficients in it and each other one, by the other's place.
+	bend map[int]float64
+}
+
+// restrict finds the parameters at a bound and the directions that stay open, given those
+// parameters that are held. It returns how much higher the maximum along them seems to be.
+func (in *Information) restrict(gradient []float64, held []bool) (gain float64) {
+	directions := in.model.directions(in.values, gradient, held)
+	var open []int
+	for i, d := range directions {
+		pressed := d.side*floats.Dot(d.step, gradient) > -1e-6 && d.side != 0
+		zero := in.model.thetaUnit(in.model.index[in.Names[i]], in.values) == 0
+		if zero || d.side != 0 && !slices.Contains(in.Idle, in.Names[i]) {
+			in.Boundary = append(in.Boundary, in.Names[i])
+		}
+		if !held[i] && !pressed {
+			open = append(open, i)
+		}
+	}
+	if open == nil {
+		return 0
+	}
+	in.open, in.curvature = mat.NewDense(len(gradient), len(open), nil), mat.NewSymDense(len(open), nil)
+	slope := mat.NewVecDense(len(open), nil)
+	for a, i := range open {
+		in.open.SetCol(a, directions[i].step)
+		slope.SetVec(a, floats.Dot(directions[i].step, gradient))
+	}
+	along := project(in.J, in.open.T())
+	for a, i := range open {
+		for b, j := range open[:a+1] {
+			in.curvature.SetSym(a, b, float64(in.Observations)*along.At(a, b)-directions[i].bend[j])
+		}
+	}
+	covariance := inverse(in.curvature)
+	if covariance == nil {
+		return math.Inf(1)
+	}
+	return mat.Inner(slope, covariance, slope) / 2
+}
+
+// project returns t a tᵀ.
+func project(a mat.Symmetric, t mat.Matrix) *mat.SymDense {
+	var ta, tat mat.Dense
+	ta.Mul(t, a)
+	tat.Mul(&ta, t.T())
+	rows, _ := t.Dims()
+	return mat.NewSymDense(rows, tat.RawMatrix().Data)
+}
+
+// directions returns one for each free parameter.
+func (m *Model) directions(values, gradient []float64, held []bool) []direction {
+	free := m.free()
+	directions := make([]direction, len(free))
+	for at, i := range free {
+		directions[at].step = make([]float64, len(free))
+		directions[at].step[at] = 1
+		switch p := m.params[i]; {
+		case p.kind != betweenKind:
+		case values[i] >= p.hi-1.01*p.margin(p.hi):
+			directions[at].side = 1
+		case values[i] <= p.lo+1.01*p.margin(p.lo):
+			directions[at].side = -1
+		}
+	}
+	for i, p := range m.parts {
+		for _, g := range p.lags {
+			var places []int
+			for _, param := range m.uses[i][g.from:][:g.count] {
+				places = append(places, slices.Index(free, param))
+			}
+			g.turn(directions, places, g.partials(m.local(nil, i, values)), gradient, held)
+		}
+	}
+	return directions
+}
+
+// turn makes the directions of a polynomial that is on a bound follow its partial
+// autocorrelations. Its coefficients have the given places, -1 for a fixed one.
+func (g lagGroup) turn(directions []direction, places []int, partials, gradient []float64, held []bool) {
+	onBound := func(partial float64) bool { return math.Abs(math.Abs(partial)-maxPartial) < 1e-7 }
+	if !slices.ContainsFunc(partials, onBound) {
+		return
+	}
+	whole := !slices.ContainsFunc(places, func(at int) bool { return at < 0 || held[at] }) &&
+		len(slices.Compact(slices.Sorted(slices.Values(places)))) == len(places)
+	for j, at := range places {
+		switch {
+		case at < 0:
+		case !whole: // the bound is no coordinate plane, so each coefficient is taken to press on it
+			directions[at].side = math.Copysign(1, gradient[at])
+		default:
+			d := direction{step: make([]float64, len(gradient)), bend: map[int]float64{}}
+			if onBound(partials[j]) {
+				d.side = math.Copysign(1, partials[j])
+			}
+			for k, slope := range g.difference(partials, j) {
+				d.step[places[k]] = slope
+			}
+			for i, other := range places[:j] {
+				for k, second := range g.difference(partials, i, j) {
+					d.bend[other] += gradient[places[k]] * second
+				}
+				directions[other].bend[at] = d.bend[other]
+			}
+			directions[at] = d
+		}
+	}
+}

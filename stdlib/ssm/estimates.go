@@ -1,0 +1,130 @@
+package ssm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Estimates are the fitted parameters with their standard errors and intervals, all in
+// natural units. Where a parameter has none, they are NaN and its Note says why.
+type Estimates struct {
+	Level float64
+	Rows  []Estimate
+
+	// Covariance is J⁻¹/N, which holds if the model is true. Sandwich is J⁻¹ I J⁻¹/N, which
+	// also holds if the errors are not Gaussian. Both are in the order of Rows.
+	Covariance, Sandwich *mat.SymDense
+
+	fit *Fitted
+}
+
+// An Estimate is one fitted parameter.
+type Estimate struct {
+	Name                string
+	Value               float64
+	Classical, Sandwich Uncertainty
+	Note                string
+}
+
+// An Uncertainty is a standard error with a confidence interval. The interval is symmetric
+// in the logarithm of a variance and the logit of a bounded parameter, so it stays in range.
+type Uncertainty struct{ StdErr, Lower, Upper float64 }
+
+// Estimates returns the standard errors, and the intervals of a level such as 0.95.
+// They take the parameters at a bound as known.
+func (f *Fitted) Estimates(level float64) (*Estimates, error) {
+	if f.Model() == nil {
+		return nil, errNoFit
+	}
+	if err := checkLevel(level); err != nil {
+		return nil, err
+	}
+	in, m := f.Information, f.model
+	e := &Estimates{Level: level, Covariance: &mat.SymDense{}, Sandwich: &mat.SymDense{}, fit: f}
+	if len(in.Names) == 0 {
+		return e, nil
+	}
+	classical, sandwich := in.covariances()
+	units := make([]float64, len(in.Names))
+	for at, i := range m.free() {
+		row := Estimate{Name: m.params[i].name, Value: f.values[i]}
+		row.Note = in.excuse(row.Name, classical != nil)
+		if units[at] = m.thetaUnit(i, f.values); row.Note != "" {
+			units[at] = math.NaN()
+		}
+		e.Rows = append(e.Rows, row)
+	}
+	if classical == nil {
+		classical = mat.NewSymDense(len(units), nil)
+		sandwich = classical
+	}
+	e.Covariance, e.Sandwich = scaled(classical, units), scaled(sandwich, units)
+	z := -distuv.UnitNormal.Quantile((1 - level) / 2)
+	for at, i := range m.free() {
+		row := &e.Rows[at]
+		row.Classical = m.params[i].uncertainty(row.Value, units[at]*math.Sqrt(classical.At(at, at)), z)
+		row.Sandwich = m.params[i].uncertainty(row.Value, units[at]*math.Sqrt(sandwich.At(at, at)), z)
+	}
+	return e, nil
+}
+
+func checkLevel(level float64) error {
+	if !(level > 0 && level < 1) {
+		return fmt.Errorf("the level of an interval must lie between 0 and 1, as 0.95 does, and is %g", level)
+	}
+	return nil
+}
+
+// covariances returns both in θ, or nil where the curvature gives none.
+func (in *Information) covariances() (classical, sandwich *mat.SymDense) {
+	if in.open == nil {
+		return nil, nil
+	}
+	along := inverse(in.curvature)
+	if along == nil {
+		return nil, nil
+	}
+	classical = project(along, in.open)
+	sandwich = project(in.I, classical)
+	sandwich.ScaleSym(float64(in.Observations), sandwich)
+	return classical, sandwich
+}
+
+// excuse says why a parameter has no standard error, or is empty if it has one.
+func (in *Information) excuse(name string, curved bool) string {
+	switch {
+	case slices.Contains(in.Unidentified, name):
+		return "not identified"
+	case slices.Contains(in.Boundary, name) && slices.Contains(in.Idle, name):
+		return "at zero"
+	case slices.Contains(in.Idle, name):
+		return "no effect"
+	case slices.Contains(in.Boundary, name):
+		return "at its bound"
+	case !in.Maximum:
+		return "not converged"
+	case !curved:
+		return "flat likelihood"
+	case largest(in.open.RawRowView(slices.Index(in.Names, name))) == 0:
+		return "held by a bound"
+	}
+	return ""
+}
+
+func (p Param) uncertainty(value, stdErr, z float64) Uncertainty {
+	end := func(by float64) float64 {
+		switch p.kind {
+		case varianceKind:
+			return value * math.Exp(by/value)
+		case betweenKind:
+			below, above := value-p.lo, p.hi-value
+			return p.lo + (p.hi-p.lo)/(1+above/below*math.Exp(-by/below-by/above))
+		}
+		return value + by
+	}
+	return Uncertainty{stdErr, end(-z * stdErr), end(z * stdErr)}
+}

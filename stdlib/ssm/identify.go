@@ -1,0 +1,184 @@
+package ssm
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/kalman"
+)
+
+// Where a change of the parameters leaves the model as it is, the scores of every
+// observation are linearly dependent, at a maximum or away from one. The Hessian is
+// singular only at the maximum itself, and only as nearly as a climb finds it.
+
+const (
+	// dependent is the sine of the angle below which a column of scores lies in the span of others.
+	dependent = 1e-7
+
+	// Scores that change the log-likelihood by less over a parameter's whole scale are rounding.
+	inert = 1e-11
+)
+
+// An identification says, for each free parameter, how it stands with the others.
+type identification struct {
+	involved   []bool  // it is part of some change that has no effect
+	redundant  []bool  // with these held, every change of the others has one
+	gainAtZero float64 // about the most that raising a variance from zero would gain
+}
+
+// identify finds the changes that have no effect on the scores or on a penalty of Hessian bend.
+func (w *worker) identify(d *Derivatives, idle []bool, bend *mat.SymDense) (identification, error) {
+	m, free := d.model, d.model.free()
+	found := identification{involved: make([]bool, len(free)), redundant: make([]bool, len(free))}
+	root := squareRoot(bend)
+	columns := make([][]float64, len(free))
+	faint := false // some variance is so small that what acts through it has scores like rounding
+	for i, param := range free {
+		columns[i] = append(mat.Col(nil, i, d.Scores), root[i]...)
+		faint = faint || m.params[param].kind == varianceKind && !idle[i] && largest(columns[i]) < 1e-6
+	}
+	var known span
+	for i, param := range free {
+		p := m.params[param]
+		scale := max(1, math.Abs(d.values[param]))
+		if p.kind == betweenKind {
+			scale = p.hi - p.lo
+		}
+		effect := max(largest(columns[i])*scale, math.Abs(d.Hessian.At(i, i))*scale*scale)
+		switch {
+		case idle[i]:
+		case p.kind != varianceKind && !faint && effect < inert:
+			found.involved[i], found.redundant[i] = true, true
+		case largest(columns[i]) > 0:
+			found.mark(i, known.add(i, columns[i], true))
+		}
+	}
+	if !slices.Contains(idle, true) {
+		return found, nil
+	}
+	scores, err := w.scoresOffZero(d.values)
+	if err != nil {
+		return found, err
+	}
+	for i, param := range free {
+		if !idle[i] {
+			continue
+		}
+		column := mat.Col(nil, i, scores)
+		size := largest(column)
+		if size == 0 {
+			found.involved[i] = true
+		} else if m.params[param].kind == varianceKind {
+			// Each is tried alone: two at zero cannot trade with each other, as neither can fall.
+			floats.Scale(1/size, column)
+			if rise := floats.Sum(column) / floats.Norm(column, 2); rise > 0 && w.penalty == nil {
+				found.gainAtZero = max(found.gainAtZero, rise*rise/2)
+			}
+			found.mark(i, known.add(i, append(column, make([]float64, len(root[i]))...), false))
+		}
+	}
+	return found, nil
+}
+
+// mark records that parameter i depends on the others, if there are any.
+func (found *identification) mark(i int, others []int) {
+	for _, j := range others {
+		found.involved[i], found.involved[j], found.redundant[i] = true, true, true
+	}
+}
+
+// scoresOffZero returns the scores with each variance at zero raised by too little to
+// matter, where they show what it and the parameters that act through it would do.
+func (w *worker) scoresOffZero(values []float64) (*mat.Dense, error) {
+	m, size := w.model, 0.0
+	for i, p := range m.params {
+		if p.kind == varianceKind {
+			size = max(size, values[i])
+		}
+	}
+	if size == 0 {
+		size = stepVariance(observed(w.data))
+	}
+	values = slices.Clone(values)
+	for i, p := range m.params {
+		if p.kind == varianceKind && values[i] == 0 {
+			values[i] = 1e-40 * size
+		}
+	}
+	axes, _ := m.thetaAxes(values)
+	result, err := w.evaluate(values, axes, kalman.Scores)
+	if err != nil {
+		return nil, err
+	}
+	return mat.NewDense(len(w.data), len(axes), result.Scores), nil
+}
+
+// squareRoot returns vectors whose inner products are the entries of a, with its negative
+// eigenvalues made positive. They are empty if a is zero.
+func squareRoot(a *mat.SymDense) [][]float64 {
+	n := a.SymmetricDim()
+	root, scale := make([][]float64, n), make([]float64, n)
+	if largest(a.RawSymmetric().Data) == 0 {
+		return root
+	}
+	for i := range scale {
+		if scale[i] = 1 / math.Sqrt(math.Abs(a.At(i, i))); !finite(scale[i]) {
+			scale[i] = 0
+		}
+	}
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	if !eigen.Factorize(scaled(a, scale), true) {
+		return root
+	}
+	eigen.VectorsTo(&vectors)
+	for i := range root {
+		root[i] = make([]float64, n)
+		for k, value := range eigen.RawValues() {
+			if scale[i] != 0 && math.Abs(value) > 1e-12 {
+				root[i][k] = vectors.At(i, k) * math.Sqrt(math.Abs(value)) / scale[i]
+			}
+		}
+	}
+	return root
+}
+
+// A span is the QR factors of independent columns of unit length, built one at a time.
+type span struct {
+	labels []int
+	q      [][]float64
+	r      [][]float64 // by column
+}
+
+// add returns the labels of the columns that a column is a combination of. If it is
+// independent it returns none, and keeps the column if asked to. It overwrites the column.
+func (s *span) add(label int, column []float64, keep bool) (others []int) {
+	floats.Scale(1/floats.Norm(column, 2), column)
+	r := make([]float64, len(s.q), len(s.q)+1)
+	for range 2 { // the second pass removes the rounding of the first
+		for k, q := range s.q {
+			along := floats.Dot(q, column)
+			r[k] += along
+			floats.AddScaled(column, -along, q)
+		}
+	}
+	rest := floats.Norm(column, 2)
+	if !(rest < dependent) {
+		if keep {
+			floats.Scale(1/rest, column)
+			s.labels, s.q, s.r = append(s.labels, label), append(s.q, column), append(s.r, append(r, rest))
+		}
+		return nil
+	}
+	for k := len(r) - 1; k >= 0; k-- {
+		weight := r[k] / s.r[k][k]
+		floats.AddScaled(r[:k], -weight, s.r[k][:k])
+		if math.Abs(weight) > max(1e-6, 1e3*rest) {
+			others = append(others, s.labels[k])
+		}
+	}
+	return others
+}

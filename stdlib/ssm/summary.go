@@ -1,0 +1,147 @@
+package ssm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"kalmanac/internal/table"
+)
+
+// String returns the parameters with their standard errors, and how the fit ended, as aligned text.
+func (f *Fitted) String() string { return f.report().Text() }
+
+// HTML returns what String does, as an HTML table.
+func (f *Fitted) HTML() string { return f.report().HTML() }
+
+func (f *Fitted) report() table.Table {
+	e, err := f.Estimates(0.95)
+	if err != nil {
+		return table.Table{Title: "No fit"}
+	}
+	t := e.table([]string{"std error", "sandwich"}, func(row Estimate) []float64 {
+		return []float64{row.Classical.StdErr, row.Sandwich.StdErr}
+	})
+	t.Title = "Fit: " + f.Name()
+	t.Notes = slices.Concat([]string{f.usage(), f.outcome()}, f.rivals(), t.Notes)
+	return t
+}
+
+func (f *Fitted) usage() string {
+	d := f.Derivatives
+	text := usage(f.LogLik, d.Observations, len(d.Spent))
+	if dropped := len(observed(f.y.Values())) - d.Observations - len(d.Spent); dropped > 0 {
+		text += fmt.Sprintf(" The terms of %d are omitted.", dropped)
+	}
+	return text
+}
+
+func (f *Fitted) outcome() string {
+	switch {
+	case len(f.Derivatives.Names) == 0:
+		return "Every parameter is fixed."
+	case f.Converged:
+		return "Converged: " + f.Stop + "."
+	}
+	return "NOT CONVERGED: " + f.Stop + "."
+}
+
+func (f *Fitted) rivals() []string {
+	const shown = 4
+	var heights []string
+	for _, other := range f.Maxima[:min(shown, len(f.Maxima))] {
+		heights = append(heights, table.Fixed(other.LogLik, 4))
+	}
+	if len(f.Maxima) > shown {
+		heights = append(heights, fmt.Sprintf("%d more", len(f.Maxima)-shown))
+	}
+	if heights == nil {
+		return nil
+	}
+	return []string{"Other maxima, listed in Maxima: " + list(heights) + "."}
+}
+
+// String returns the standard errors and the intervals, as aligned text.
+func (e *Estimates) String() string { return e.report().Text() }
+
+// HTML returns what String does, as an HTML table.
+func (e *Estimates) HTML() string { return e.report().HTML() }
+
+// LaTeX returns the table as a tabular environment.
+func (e *Estimates) LaTeX() string { return e.report().LaTeX() }
+
+func (e *Estimates) report() table.Table {
+	if e == nil || e.fit == nil {
+		return table.Table{Title: "No estimates"}
+	}
+	t := e.table([]string{"std error", "lower", "upper", "sandwich", "lower", "upper"}, func(row Estimate) []float64 {
+		c, s := row.Classical, row.Sandwich
+		return []float64{c.StdErr, c.Lower, c.Upper, s.StdErr, s.Lower, s.Upper}
+	})
+	t.Title = fmt.Sprintf("Estimates with %s%% intervals: %s", table.Number(100*e.Level), e.fit.Name())
+	if !e.fit.Converged {
+		t.Notes = append(t.Notes, e.fit.outcome())
+	}
+	return t
+}
+
+// table has a row for each parameter, with the given columns after its value.
+func (e *Estimates) table(header []string, columns func(Estimate) []float64) table.Table {
+	t := table.Table{Header: append([]string{"parameter", "estimate"}, header...), MaxRows: -1}
+	noted := slices.ContainsFunc(e.Rows, func(row Estimate) bool { return row.Note != "" })
+	if noted {
+		t.Align = slices.Concat([]table.Align{table.Left}, slices.Repeat([]table.Align{table.Right}, len(t.Header)-1), []table.Align{table.Left})
+		t.Header = append(t.Header, "note")
+	}
+	for _, row := range e.Rows {
+		cells := []string{row.Name, table.Number(row.Value)}
+		for _, v := range columns(row) {
+			if math.IsNaN(v) {
+				cells = append(cells, "")
+			} else {
+				cells = append(cells, table.Digits(v, 4))
+			}
+		}
+		if noted {
+			cells = append(cells, row.Note)
+		}
+		t.Rows = append(t.Rows, cells)
+	}
+	t.Notes = e.fit.Information.remarks()
+	return t
+}
+
+func (in *Information) remarks() []string {
+	if len(in.Unidentified) == 0 {
+		return slices.Clone(in.Notes)
+	}
+	return append([]string{"The data do not identify " + list(in.Unidentified) + ": other values fit exactly as well. Fix one with WithFixed, or drop a component."}, in.Notes...)
+}
+
+// String returns I and J by parameter name, as aligned text.
+func (in *Information) String() string { return in.report().Text() }
+
+// HTML returns what String does, as HTML tables.
+func (in *Information) HTML() string { return in.report().HTML() }
+
+func (in *Information) report() table.Report {
+	if in == nil || in.model == nil {
+		return table.Report{{Title: "No information"}}
+	}
+	report := table.Report{
+		{Title: "Information: " + in.model.Name(), Header: append([]string{"I"}, in.Names...)},
+		{Header: append([]string{"J"}, in.Names...), Notes: append([]string{usage(in.LogLik, in.Observations, 0)}, in.remarks()...)},
+	}
+	for i, name := range in.Names {
+		rowI, rowJ := []string{name}, []string{name}
+		for j := range in.Names {
+			rowI, rowJ = append(rowI, table.Number(in.I.At(i, j))), append(rowJ, table.Number(in.J.At(i, j)))
+		}
+		report[0].Rows, report[1].Rows = append(report[0].Rows, rowI), append(report[1].Rows, rowJ)
+	}
+	if len(in.Boundary) > 0 {
+		report[1].Notes = append(report[1].Notes, "At a bound: "+strings.Join(in.Boundary, ", ")+".")
+	}
+	return report
+}
