@@ -38,7 +38,7 @@ func Newton(f Objective, x []float64) (Summit, error) {
 	top := Summit{X: slices.Clone(x), Metric: make([]float64, n), Stop: Exhausted}
 	g, h, trial := make([]float64, n), mat.NewSymDense(n, nil), make([]float64, n)
 	radius := 1.0
-	for range newtonSteps {
+	for steps := range newtonSteps {
 		var err error
 		if top.F, err = f.Hessian(top.X, g, h, top.Metric); err != nil {
 			return top, err
@@ -57,6 +57,12 @@ func Newton(f Objective, x []float64) (Summit, error) {
 			if err != nil {
 				return top, err
 			}
+			// Along a curved ridge a long step falls off the side, and is worth bringing back.
+			for tries := 0; tries < 3 && steps >= 3 && value < top.F+0.1*gain && value > top.F-1; tries++ {
+				if value, err = regain(f, trial); err != nil {
+					return top, err
+				}
+			}
 			if value < top.F+0.1*gain {
 				radius /= 4
 				continue
@@ -70,6 +76,23 @@ func Newton(f Objective, x []float64) (Summit, error) {
 		}
 	}
 	return top, nil
+}
+
+// regain moves x by a Newton step along the steep axes alone, and returns the value there.
+func regain(f Objective, x []float64) (float64, error) {
+	g, h, metric := make([]float64, len(x)), mat.NewSymDense(len(x), nil), make([]float64, len(x))
+	value, err := f.Hessian(x, g, h, metric)
+	model, ok := newQuadratic(g, h, metric)
+	if err != nil || math.IsInf(value, -1) || !ok {
+		return math.Inf(-1), err
+	}
+	for k, curvature := range model.curvature {
+		if curvature < 1e-3 {
+			model.slope[k] = 0
+		}
+	}
+	model.step(x, x, 1, false)
+	return f.Value(x)
 }
 
 // A quadratic is the objective near a point, along the axes of its scaled Hessian.

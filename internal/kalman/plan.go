@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/big"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -19,7 +18,7 @@ type plan struct {
 	spends  []spend
 	open    []int     // gaps whose prediction has infinite variance
 	logFInf float64   // Σ log F∞
-	weakest float64 // the least share of a pivot that survives cancellation, or 0 with no pivot
+	weakest float64   // the least share of a pivot that survives cancellation, or 0 with no pivot
 	units   []float64 // for each state its largest |H|, or 1 if it has none
 }
 
@@ -35,14 +34,6 @@ func (p *plan) end() int {
 	}
 	return p.spends[len(p.spends)-1].step + 1
 }
-
-// Each z is measured against the largest that its column has been able to give, which
-// has the units of z. In float64 it is then clearly true, clearly rounding, or a reason
-// for more digits.
-const (
-	clearlyTrue  = 1e-4
-	clearlyNoise = 1e-12
-)
 
 // newPlan makes the plan for a diffusePart from the given step, in precisions from the given level up.
 func newPlan(ctx context.Context, s *System, y []float64, first, level int) (*plan, error) {
@@ -70,108 +61,11 @@ func diffusePart(s *System) *System {
 	return &System{States: s.States, Diffuse: s.Diffuse, Jet: []Matrices{{F: acting(s.Jet[0].F), H: acting(s.Jet[0].H)}}}
 }
 
-// loadings returns each state's largest |H|.
-func loadings(s *System) []float64 {
-	largest := make([]float64, s.States)
-	for _, e := range s.Jet[0].H {
-		largest[e.Col] = max(largest[e.Col], math.Abs(e.Value))
-		for _, v := range e.Path {
-			largest[e.Col] = max(largest[e.Col], math.Abs(v))
-		}
-	}
-	return largest
-}
-
-// shaken returns the system with its numbers moved by what rounding may have done to
-// them. Whole numbers are taken to be exact.
-func shaken(s *System, loading []float64) *System {
-	rng := rand.New(rand.NewPCG(1, 1))
-	shake := func(v, size float64) float64 {
-		if v == math.Trunc(v) && math.Abs(v) < 1<<40 {
-			return v
-		}
-		return v + size*0x1p-46*(2*rng.Float64()-1)
-	}
-	F, H := slices.Clone(s.Jet[0].F), slices.Clone(s.Jet[0].H)
-	for which, list := range [...][]Entry{F, H} {
-		for i := range list {
-			e := &list[i]
-			e.Value, e.Path = shake(e.Value, e.Value), slices.Clone(e.Path)
-			for n, v := range e.Path {
-				e.Path[n] = shake(v, [...]float64{v, loading[e.Col]}[which])
-			}
-		}
-	}
-	return &System{States: s.States, Diffuse: s.Diffuse, Jet: []Matrices{{F: F, H: H}}}
-}
-
-// A judge decides whether z is zero.
-type judge[T any] struct {
-	*factor[T]
-	twin    *factor[T] // the factor of the shaken system, in the higher precisions
-	loading []float64
-	reach   []float64 // for each column, the largest Σ |H| |A| so far
-	sums    []float64
-}
-
-func (j *judge[T]) look(n int, first bool) {
-	for _, f := range [...]*factor[T]{j.factor, j.twin} {
-		if f != nil {
-			if !first {
-				f.predict(n)
-			}
-			f.observe(n)
-		}
-	}
-	sums := j.sums[:j.columns]
-	clear(sums)
-	for i, loading := range j.loading {
-		if loading > 0 {
-			for c, a := range j.A[0][i] {
-				sums[c] += loading * math.Abs(j.ops.Float(a))
-			}
-		}
-	}
-	for c, sum := range sums {
-		if sum > j.reach[c] {
-			j.reach[c] = sum
-		}
-	}
-}
-
-// pivot returns the column that the observation tells most about, or -1 if z is zero,
-// and whether the precision was enough to tell.
-func (j *judge[T]) pivot() (column int, sure bool) {
-	o, best, column := j.ops, 0.0, -1
-	noise, doubt := clearlyNoise, clearlyTrue
-	if j.twin != nil {
-		noise, doubt = 1e4*o.Epsilon(), 100*math.Sqrt(o.Epsilon())
-	}
-	for c, z := range j.z[0] {
-		size := math.Abs(o.Float(z))
-		if size <= max(noise, best)*j.reach[c] {
-			continue
-		}
-		// A true z, however small, hardly moves when the system is shaken.
-		if j.twin == nil || math.Abs(o.Float(z)-o.Float(j.twin.z[0][c])) < 1e-3*size {
-			best, column = size/j.reach[c], c
-		}
-	}
-	return column, column < 0 || best >= doubt
-}
-
-func (j *judge[T]) spend(pivot int) {
-	j.factor.spend(pivot)
-	if j.twin != nil {
-		j.twin.spend(pivot)
-	}
-	j.reach = dropColumn(j.reach, pivot)
-}
-
 func makePlan[T any](o arith.Ops[T], job planning) (*plan, error) {
 	s, d := job.system, len(job.system.Diffuse)
 	p := &plan{first: job.first, spends: make([]spend, 0, d), units: loadings(s)}
 	j := judge[T]{factor: newFactor(o, s), loading: slices.Clone(p.units), reach: make([]float64, d), sums: make([]float64, d)}
+	j.outlook = outlook(s, j.loading)
 	if o.Epsilon() < (arith.Plain{}).Epsilon() {
 		j.twin = newFactor(o, shaken(s, j.loading))
 	}

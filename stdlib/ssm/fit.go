@@ -88,6 +88,13 @@ func (pr *problem) fit() (*Fitted, error) {
 		return nil, err
 	}
 	s := surface{w, newCoordinates(pr.model, free, scales.defaults, scales.units), scales}
+	if pr.from == nil {
+		peaks, err := s.searchAll()
+		if err != nil {
+			return nil, err
+		}
+		return w.fitted(peaks)
+	}
 	top, err := s.climbFrom(scales.defaults)
 	if err != nil {
 		return nil, err

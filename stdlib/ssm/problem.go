@@ -181,6 +181,13 @@ type valueError struct{ error }
 
 func (e valueError) Unwrap() error { return e.error }
 
+func unlessValueError(err error) error {
+	if _, ok := errors.AsType[valueError](err); ok {
+		return nil
+	}
+	return err
+}
+
 // explain puts a failure of the recursions in the user's terms.
 func (w *worker) explain(err error) error {
 	if w.ctx.Err() != nil {

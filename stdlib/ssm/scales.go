@@ -24,6 +24,8 @@ type scales struct {
 
 	// A model whose variances, in their units, add up to less fits the data to rounding.
 	exact float64
+
+	size float64 // of the series' values
 }
 
 var errExactFit = errors.New("the model fits the series exactly, so the likelihood has no maximum: it grows without bound as the variances go to zero")
@@ -42,6 +44,7 @@ func (w *worker) survey(given []float64) (*scales, error) {
 		}
 	}
 	m.fillShapes(s.defaults)
+	s.size = largest(seen)
 	spread := stepVariance(seen)
 	for _, v := range variances {
 		s.defaults[v.param] = spread / float64(len(variances))
@@ -63,7 +66,7 @@ func (w *worker) survey(given []float64) (*scales, error) {
 	if free := len(m.free()); result.Terms <= free {
 		return nil, w.tooFew(result, fmt.Sprintf("and the %d left are too short a series for %d parameters", result.Terms, free))
 	}
-	factor, rounding := result.Squares/float64(result.Terms), math.Pow(2e-14*largest(seen), 2)
+	factor, rounding := result.Squares/float64(result.Terms), math.Pow(2e-14*s.size, 2)
 	if len(variances) > 0 && factor*spread <= rounding && s.homogeneous {
 		return nil, errExactFit
 	}

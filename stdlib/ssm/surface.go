@@ -1,7 +1,6 @@
 package ssm
 
 import (
-	"errors"
 	"math"
 	"slices"
 
@@ -38,10 +37,10 @@ func (s surface) jet(values []float64, want kalman.Want) (*kalman.Result, error)
 			result.Jet[k] -= v
 		}
 	}
-	if _, ok := errors.AsType[valueError](err); ok {
-		return nil, nil
+	if err != nil {
+		return nil, unlessValueError(err)
 	}
-	return result, err
+	return result, nil
 }
 
 func (s surface) Value(x []float64) (float64, error) {

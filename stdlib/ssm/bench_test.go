@@ -1,0 +1,59 @@
+package ssm
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"kalmanac/stdlib/series"
+)
+
+// Benchmarks for profiling. The comparison with statsmodels is tests/bench.
+
+var benchParams = Params{"trend.var": 1e-5, "seasonal.var": 5e-5, "noise.var": 1e-4}
+var benchParamsAR = Params{"trend.var": 1e-5, "seasonal.var": 5e-5, "noise.var": 1e-4, "ar.var": 5e-5, "ar.a1": 0.6, "ar.a2": 0.2}
+
+func seasonalWalk(n, period int) series.Series {
+	rng := rand.New(rand.NewPCG(1, 1))
+	values, level := make([]float64, n), 3.0
+	for i := range values {
+		level += 0.003 * rng.NormFloat64()
+		values[i] = level + 0.1*math.Sin(2*math.Pi*float64(i)/float64(period)) + 0.01*rng.NormFloat64()
+	}
+	return series.Of(values)
+}
+
+func BenchmarkLogLik(b *testing.B) {
+	for _, c := range []struct {
+		name      string
+		n, period int
+	}{{"12x155", 155, 12}, {"52x1040", 1040, 52}, {"365x1100", 1100, 365}, {"12x100000", 100000, 12}} {
+		model, y := New(Trend(2), Seasonal(c.period)), seasonalWalk(c.n, c.period)
+		b.Run(c.name, func(b *testing.B) {
+			for b.Loop() {
+				must(LogLik(model, y, benchParams))(b)
+			}
+		})
+	}
+}
+
+func BenchmarkDifferentiate(b *testing.B) {
+	model, y := New(Trend(2), Seasonal(12), AR(2)), whard(b)
+	for b.Loop() {
+		must(Differentiate(model, y, benchParamsAR))(b)
+	}
+}
+
+func BenchmarkClimb(b *testing.B) {
+	model, y := New(Trend(2), Seasonal(12), AR(2)), whard(b)
+	for b.Loop() {
+		must(Fit(model, y, From(benchParamsAR)))(b)
+	}
+}
+
+func BenchmarkSearch(b *testing.B) {
+	model, y := New(Trend(2), Seasonal(12), AR(2)), whard(b)
+	for b.Loop() {
+		must(Fit(model, y))(b)
+	}
+}

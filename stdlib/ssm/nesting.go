@@ -1,0 +1,162 @@
+package ssm
+
+import (
+	"fmt"
+	"slices"
+)
+
+// A dial turns a model into one nested in it. A lag polynomial has a dial for its order,
+// and any other component with a free shape (a free parameter that is no variance) has a
+// switch. With all its dials at 0 a component's variances are zero too.
+type dial struct {
+	part   int
+	params []int     // the shape that it governs
+	lags   *lagGroup // nil for a switch
+}
+
+func (d dial) top() int {
+	if d.lags != nil {
+		return len(d.params)
+	}
+	return 1
+}
+
+// A nesting is the family of models that a search climbs through, from the smallest.
+type nesting struct {
+	model     *Model
+	dials     []dial
+	variances [][]int // for each part, the free variances that only it uses
+	canVanish bool    // whether some variance is left when all dials are at 0
+	full      bool    // whether every nested model is searched, or one chain of them
+}
+
+// maxNested is the most nested models that are all searched.
+const maxNested = 36
+
+// A level is a position for each dial.
+type level []int
+
+func (l level) key() string { return fmt.Sprint([]int(l)) }
+
+func newNesting(m *Model, c *coordinates) *nesting {
+	n := &nesting{model: m, variances: make([][]int, len(m.parts))}
+	free, users := m.free(), make([]int, len(m.params))
+	for _, uses := range m.uses {
+		for _, i := range slices.Compact(slices.Sorted(slices.Values(uses))) {
+			users[i]++
+		}
+	}
+	if m.noise {
+		users[m.index[noiseVariance]]++
+	}
+	governed := make([]bool, len(m.params))
+	for _, run := range c.lags {
+		d := dial{part: run.part, lags: &lagGroup{0, run.count, run.moving}}
+		for _, axis := range c.axes[run.from:][:run.count] {
+			d.params, governed[axis.param] = append(d.params, axis.param), true
+		}
+		if run.count > 0 {
+			n.dials = append(n.dials, d)
+		}
+	}
+	for part, uses := range m.uses {
+		d := dial{part: part}
+		for _, i := range uses {
+			switch {
+			case !slices.Contains(free, i) || users[i] > 1 || governed[i]:
+			case m.params[i].kind == varianceKind:
+				n.variances[part] = append(n.variances[part], i)
+			default:
+				d.params, governed[i] = append(d.params, i), true
+			}
+		}
+		if d.params != nil {
+			n.dials = append(n.dials, d)
+		}
+	}
+	count := 1
+	for _, d := range n.dials {
+		count = min(count*(d.top()+1), maxNested+1)
+		for _, i := range n.variances[d.part] {
+			governed[i] = true
+		}
+	}
+	n.full = count <= maxNested
+	for i, p := range m.params {
+		n.canVanish = n.canVanish || p.kind == varianceKind && !governed[i] && (slices.Contains(free, i) || m.fixed[p.name] > 0)
+	}
+	return n
+}
+
+// levels returns the models to search, each after those nested in it, and the whole model last.
+func (n *nesting) levels() []level {
+	l := make(level, len(n.dials))
+	all := []level{slices.Clone(l)}
+	for {
+		next := -1
+		for i, d := range n.dials {
+			if l[i] < d.top() && (next < 0 || !n.full && l[i] < l[next]) {
+				next = i
+			}
+		}
+		if next < 0 {
+			return all
+		}
+		if l[next]++; n.full {
+			clear(l[:next]) // count like an odometer
+		}
+		all = append(all, slices.Clone(l))
+	}
+}
+
+// off reports whether the part is switched off at the level.
+func (n *nesting) off(l level, part int) bool {
+	has := false
+	for i, d := range n.dials {
+		if d.part == part && l[i] > 0 {
+			return false
+		}
+		has = has || d.part == part
+	}
+	return has && n.canVanish
+}
+
+// restrict returns the parameters that are free at the level, and the values at which the others are held.
+func (n *nesting) restrict(l level, defaults []float64) (free []int, held []float64) {
+	free, held = n.model.free(), slices.Clone(defaults)
+	hold := func(params []int, atZero bool) {
+		free = slices.DeleteFunc(free, func(i int) bool { return slices.Contains(params, i) })
+		for _, i := range params {
+			if atZero {
+				held[i] = 0
+			}
+		}
+	}
+	for i, d := range n.dials {
+		if d.lags != nil {
+			hold(d.params[l[i]:], true)
+		} else if l[i] == 0 {
+			hold(d.params, false)
+		}
+		if n.off(l, d.part) {
+			hold(n.variances[d.part], true)
+		}
+	}
+	return free, held
+}
+
+// growth returns by how much each dial goes up from one level to the other, if they are
+// all of one part and none goes up by more than a pair of roots.
+func (n *nesting) growth(from, to level) (part int, by []int, ok bool) {
+	part, by = -1, make([]int, len(to))
+	for i, d := range n.dials {
+		if by[i] = to[i] - from[i]; by[i] == 0 {
+			continue
+		}
+		if by[i] < 0 || by[i] > 2 || part >= 0 && part != d.part {
+			return 0, nil, false
+		}
+		part = d.part
+	}
+	return part, by, part >= 0
+}

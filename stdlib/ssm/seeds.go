@@ -1,0 +1,264 @@
+package ssm
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// A seed is a few variants of one idea of where a maximum may be. A climb starts from the
+// variant that fits best.
+type seed [][]float64
+
+// A stage is the search of one nested model.
+type stage struct {
+	*search
+	level level
+	free  []int
+	*coordinates
+	rng *rand.Rand
+}
+
+func (st *stage) freeOfKind(kind kind) (params []int) {
+	for i, axis := range st.axes {
+		if st.kinds[i] == kind {
+			params = append(params, axis.param)
+		}
+	}
+	return params
+}
+
+// with returns the values with each of the variances at that share of its unit.
+func (st *stage) with(values []float64, share float64, variances ...int) []float64 {
+	values = slices.Clone(values)
+	for _, i := range variances {
+		values[i] = share * st.units[i]
+	}
+	return values
+}
+
+// awake lifts the free variances off zero, where a quasi-Newton climb would leave them.
+func (st *stage) awake(values []float64) []float64 {
+	values = slices.Clone(values)
+	for _, i := range st.freeOfKind(varianceKind) {
+		values[i] = max(values[i], 1e-7*st.units[i])
+	}
+	return values
+}
+
+// sized returns variants of the values in which a part has variances from large to small.
+func (st *stage) sized(values []float64, part int, shares ...float64) (variants seed) {
+	if len(st.nesting.variances[part]) == 0 {
+		return seed{st.awake(values)}
+	}
+	for _, share := range shares {
+		variants = append(variants, st.with(st.awake(values), share, st.nesting.variances[part]...))
+	}
+	return variants
+}
+
+// momentSeeds share the variance of the series' steps out equally, and then give nearly
+// all of it to each variance in turn.
+func (st *stage) momentSeeds() []seed {
+	variances := st.freeOfKind(varianceKind)
+	seeds := []seed{{st.held}}
+	for _, i := range variances {
+		seeds = append(seeds, seed{st.with(st.with(st.held, 1e-3, variances...), 1, i)})
+	}
+	return seeds
+}
+
+// randomSeeds cover the declared ranges, with more weight near their ends.
+func (st *stage) randomSeeds(count int) []seed {
+	seeds := make([]seed, count)
+	for s := range seeds {
+		x := make([]float64, len(st.axes))
+		for i, kind := range st.kinds {
+			switch kind {
+			case varianceKind:
+				x[i] = math.Pow(10, -2.5*st.rng.Float64()*st.rng.Float64())
+			case betweenKind:
+				x[i] = math.Pi / 2 * st.rng.Float64()
+			default: // of unknown size, perhaps in the units of the data
+				x[i] = st.rng.NormFloat64() * [...]float64{0.3, 1, 5, st.size}[st.rng.IntN(4)]
+			}
+		}
+		for _, run := range st.lags {
+			for j, partial := range run.of(x) { // late lags are seldom strong
+				x[run.from+j] = math.Pi/4 + (partial-math.Pi/4)*min(1, 2/float64(j+1))
+			}
+		}
+		seeds[s] = seed{st.values(x)}
+		if dials := st.nesting.dials; len(dials) > 0 && s%2 == 0 { // a persistent component needs less variance
+			for _, by := range []float64{0.03, 1e-3} {
+				less := slices.Clone(seeds[s][0])
+				for _, i := range st.nesting.variances[dials[s/2%len(dials)].part] {
+					less[i] *= by
+				}
+				seeds[s] = append(seeds[s], less)
+			}
+		}
+	}
+	return seeds
+}
+
+// switchSeeds switch each variance of a maximum off if it is on and on if it is off, and
+// let each that is off take over from each that is on.
+func (st *stage) switchSeeds(values []float64) (seeds []seed) {
+	var on, off []int
+	for _, i := range st.freeOfKind(varianceKind) {
+		if values[i] > 1e-7*st.units[i] {
+			on = append(on, i)
+		} else {
+			off = append(off, i)
+		}
+	}
+	values = st.awake(values)
+	for _, i := range on {
+		if len(on) > 1 {
+			seeds = append(seeds, seed{st.with(values, 1e-10, i)})
+		}
+	}
+	for _, i := range off {
+		seeds = append(seeds, seed{st.with(values, 0.1, i), st.with(values, 3e-3, i)})
+		var swaps seed
+		for _, j := range on {
+			swaps = append(swaps, st.with(st.with(values, 1e-10, j), values[j]/st.units[j], i))
+		}
+		seeds = append(seeds, swaps)
+	}
+	return seeds
+}
+
+// grownSeeds extend a maximum of a nested model by what that model lacks.
+func (st *stage) grownSeeds(from *summit, part int, by []int) (seeds []seed) {
+	var grown []int // dials
+	for i := range by {
+		if by[i] > 0 {
+			grown = append(grown, i)
+		}
+	}
+	d := st.nesting.dials[grown[0]]
+	switch {
+	case len(grown) == 1 && d.lags == nil:
+		return st.shapeSeeds(from, d)
+	case slices.ContainsFunc(grown, func(i int) bool { return by[i] != by[grown[0]] || st.nesting.dials[i].lags == nil }):
+		return nil
+	}
+	// Where both sides of an ARMA grow they get nearly the same factor, so that the
+	// spectrum gains a narrow peak, or a trough.
+	times := func(factor func(modulus float64) []float64, moduli ...float64) {
+		for trough := range len(grown) {
+			var variants seed
+			for _, modulus := range moduli {
+				values := slices.Clone(from.values)
+				for side, i := range grown {
+					st.nesting.dials[i].multiply(values, st.level[i], factor(modulus*(1-0.1*float64(side^trough))))
+				}
+				variants = append(append(variants, st.awake(values)), st.sized(values, part, 0.3, 0.03, 2e-3, 1e-4)...)
+			}
+			seeds = append(seeds, variants)
+		}
+	}
+	if by[grown[0]] == 1 {
+		for _, sign := range []float64{1, -1} {
+			root := func(modulus float64) []float64 { return []float64{-sign * modulus} }
+			times(root, 0.2, 0.6)
+			times(root, 0.95, 0.995)
+		}
+		return seeds
+	}
+	pair := func(ω float64) func(float64) []float64 {
+		return func(modulus float64) []float64 { return []float64{-2 * modulus * math.Cos(ω), modulus * modulus} }
+	}
+	for _, ω := range from.frequencies {
+		times(pair(ω), 0.97, 0.999)
+	}
+	for _, ω := range broadFrequencies {
+		times(pair(ω), 0.85)
+	}
+	return seeds
+}
+
+// broadFrequencies stand for cycles that the residuals do not show, since a trend has taken them up.
+var broadFrequencies = []float64{0.1, 0.3, 0.8, 1.6, 2.5}
+
+// multiply sets the dial's polynomial to one of the given order: its product with 1 + Σ factor(j) Lʲ.
+func (d dial) multiply(values []float64, order int, factor []float64) {
+	polynomial := []float64{1}
+	for _, i := range d.params[:order] {
+		polynomial = append(polynomial, -d.lags.sign()*values[i])
+	}
+	for j, i := range d.params[:order] {
+		c := polynomial[j+1]
+		for k, f := range factor[:min(len(factor), j+1)] {
+			c += f * polynomial[j-k]
+		}
+		values[i] = -d.lags.sign() * c
+	}
+}
+
+// shapeSeeds switch on a component of which only the ranges are known. Each bounded
+// parameter is tried as a frequency, in each of the ways that one is written, at the
+// peaks of the residuals' periodogram, with the others in the middle and near their ends.
+func (st *stage) shapeSeeds(from *summit, d dial) (seeds []seed) {
+	bounded := slices.DeleteFunc(slices.Clone(d.params), func(i int) bool { return st.model.params[i].kind != betweenKind })
+	placed := func(position float64) []float64 {
+		values := slices.Clone(from.values)
+		for _, i := range bounded {
+			p := st.model.params[i]
+			values[i] = p.lo + position*(p.hi-p.lo)
+		}
+		return values
+	}
+	shares := []float64{0.3, 0.03, 2e-3, 1e-4}
+	for _, position := range []float64{0.02, 0.25, 0.5, 0.75, 0.98} {
+		seeds = append(seeds, st.sized(placed(position), d.part, shares...))
+	}
+	for _, ω := range slices.Concat(from.frequencies, broadFrequencies) {
+		var variants seed
+		for _, i := range bounded {
+			for _, v := range st.model.params[i].asFrequency(ω) {
+				for _, position := range []float64{0.002, 0.9, 0.998}[:min(3, 2*len(bounded)-1)] {
+					values := placed(position)
+					values[i] = v
+					variants = append(variants, st.sized(values, d.part, shares...)...)
+				}
+			}
+		}
+		seeds = append(seeds, variants)
+	}
+	return seeds
+}
+
+// asFrequency returns the values in the range that could stand for ω radians per step.
+func (p Param) asFrequency(ω float64) []float64 {
+	forms := []float64{ω, 2 * math.Pi / ω}
+	switch {
+	case p.lo < 0:
+		forms = []float64{ω, p.hi * math.Cos(ω)}
+	case p.hi <= 1:
+		forms = []float64{ω, ω / (2 * math.Pi)}
+	}
+	return slices.DeleteFunc(forms, func(v float64) bool { return p.admit(v) != nil })
+}
+
+// scanSeeds move each bounded parameter of a maximum across its range. Each stretch of
+// the range is a seed, so that other hills are climbed even if they look lower at first.
+func (st *stage) scanSeeds(values []float64, points int) (seeds []seed) {
+	const stretches = 4
+	x := st.point(st.awake(values))
+	for i, kind := range st.kinds {
+		if kind != betweenKind || slices.ContainsFunc(st.lags, func(run lagRun) bool { return i >= run.from && i < run.from+run.count }) {
+			continue
+		}
+		scanned := make([]seed, stretches)
+		for k := range points {
+			moved := slices.Clone(x)
+			moved[i] = math.Asin(math.Sqrt((float64(k) + 0.5) / float64(points)))
+			scanned[k*stretches/points] = append(scanned[k*stretches/points], st.values(moved))
+		}
+		seeds = append(seeds, scanned...)
+	}
+	return seeds
+}
