@@ -118,10 +118,19 @@ func (g *Graph) Timed(x Node) bool { return g.nodes[x].timed }
 // Uses reports whether x depends on parameter i.
 func (g *Graph) Uses(x Node, i int) bool { return g.nodes[x].params.has(i) }
 
-// UsesCovariate reports whether any formula parsed so far names covariate i.
-func (g *Graph) UsesCovariate(i int) bool {
-	_, ok := g.index[term{op: opCovariate, leaf: uint64(i)}]
-	return ok
+// UsesCovariate reports whether x depends on covariate i.
+func (g *Graph) UsesCovariate(x Node, i int) bool {
+	seen := map[Node]bool{}
+	var uses func(x Node) bool
+	uses = func(x Node) bool {
+		n := &g.nodes[x]
+		if !n.timed || seen[x] {
+			return false
+		}
+		seen[x] = true
+		return n.op == opCovariate && n.leaf == uint64(i) || uses(n.a) || uses(n.b)
+	}
+	return uses(x)
 }
 
 // UsesParam reports whether any formula parsed so far names parameter i.
@@ -130,7 +139,8 @@ func (g *Graph) UsesParam(i int) bool {
 	return ok
 }
 
-func (g *Graph) parametric(x Node) bool { return g.nodes[x].params != paramSet{} }
+// Parametric reports whether x depends on any parameter.
+func (g *Graph) Parametric(x Node) bool { return g.nodes[x].params != paramSet{} }
 
 func (g *Graph) full() bool { return len(g.nodes) > MaxNodes }
 

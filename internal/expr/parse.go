@@ -255,7 +255,7 @@ func (p *parser) call(t token) Node {
 	}
 	args := append(p.arguments(t, count), zero)
 	x := p.g.intern(term{op: opCall + f, a: args[0], b: args[1]})
-	if functions[f].jumps && p.g.parametric(x) {
+	if functions[f].jumps && p.g.Parametric(x) {
 		p.fail(t.at, "%s jumps, so it has no derivative and cannot be given a parameter; logistic makes a smooth step", t.text)
 	}
 	return p.checked(x, t)

@@ -65,7 +65,8 @@ type namedState struct {
 type timeline struct {
 	ctx   context.Context
 	y     series.Series
-	steps int // y.Len(), or more for a forecast
+	steps int    // y.Len(), or more for a forecast
+	blind *[]int // collects the steps at which a covariate is missing, as y is
 }
 
 // A source appends to out the nonzero entries of a component's matrices at the natural

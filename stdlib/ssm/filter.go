@@ -71,6 +71,7 @@ func (w *worker) filtered(values []float64, states bool) (*Filtered, error) {
 		Predictions: Band{Mean: track.Prediction, Var: track.Variance, name: "prediction", y: w.y},
 		Errors:      make([]float64, len(w.data)), States: track.States, StateVars: track.StateVars, model: w.model,
 	}
+	w.blind.hide(f.Predictions)
 	for n, y := range w.data {
 		f.Errors[n] = y - track.Prediction[n]
 	}

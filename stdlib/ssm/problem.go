@@ -19,6 +19,7 @@ type problem struct {
 	data    []float64 // y's values, and then a gap for each step of a forecast
 	omitted []bool
 	sources []source
+	blind   blindSteps
 	x0, v0  []kalman.Entry // a start other than the default
 	penalty penalty        // nil for a maximum likelihood fit
 }
@@ -54,12 +55,14 @@ func newProblem(model *Model, y series.Series, beyond int, options []Option) (*p
 	return pr, pr.bind()
 }
 
-func (pr *problem) timeline() timeline { return timeline{pr.ctx, pr.y, len(pr.data)} }
+func (pr *problem) timeline() timeline { return timeline{ctx: pr.ctx, y: pr.y, steps: len(pr.data)} }
 
 func (pr *problem) bind() (err error) {
-	pr.sources = make([]source, len(pr.model.parts))
+	pr.sources, pr.blind = make([]source, len(pr.model.parts)), make(blindSteps, len(pr.model.parts))
 	for i, p := range pr.model.parts {
-		if pr.sources[i], err = p.bind(pr.timeline()); err != nil {
+		on := pr.timeline()
+		on.blind = &pr.blind[i]
+		if pr.sources[i], err = p.bind(on); err != nil {
 			return fmt.Errorf("%s: %w", p.name, err)
 		}
 	}

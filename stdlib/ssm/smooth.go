@@ -29,6 +29,7 @@ type Smoothed struct {
 	y            series.Series
 	bands        []Band // by Names, and then the named states
 	disturbances []Disturbance
+	blind        blindSteps
 }
 
 // A Coefficient is an estimated constant effect. If the data cannot tell it from another,
@@ -55,7 +56,10 @@ func (s *Smoothed) Component(name string) (Band, error) {
 		return Band{}, err
 	}
 	b := s.bands[i]
-	if n := slices.IndexFunc(b.Mean, math.IsNaN); n >= 0 {
+	for n, mean := range b.Mean {
+		if !math.IsNaN(mean) || s.blind.has(n) {
+			continue
+		}
 		return Band{}, fmt.Errorf("the data do not determine %s at %s: another component can play the same part, or there are too few observations", name, s.y.Label(n))
 	}
 	return b, nil
@@ -109,6 +113,7 @@ func Smooth(model *Model, y series.Series, params Params, options ...Option) (*S
 	s := &Smoothed{Residuals: filtered.Residuals(), model: model, y: y}
 	s.addComponents(q, answer, w.data, w.system.Jet[0].R)
 	s.addStates(q, answer)
+	s.hide(w.blind)
 	return s, nil
 }
 
@@ -198,6 +203,17 @@ func (s *Smoothed) addComponents(q *question, a *kalman.Smoothed, y []float64, R
 	}
 	s.Names, s.bands = append(s.Names, noiseName), append(s.bands, noise)
 	s.addDisturbance(noise, R, func(n int) float64 { return total(R, n) - noise.Var[n] })
+}
+
+// hide leaves a gap wherever a covariate has one.
+func (s *Smoothed) hide(blind blindSteps) {
+	s.blind = blind
+	for i := range blind {
+		blind[i : i+1].hide(s.bands[i])
+	}
+	for _, sum := range []Band{s.Signal, s.Interpolated, s.Adjusted, s.bands[len(blind)]} {
+		blind.hide(sum)
+	}
 }
 
 func (s *Smoothed) addStates(q *question, a *kalman.Smoothed) {
