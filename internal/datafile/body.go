@@ -118,7 +118,8 @@ func (s *sheet) isValueRow(row grid.Row, values []int) bool {
 		}
 		found = found || cell != ""
 	}
-	return found && !(grid.KindOf(row.Cell(0)) == grid.Text && isTotal(row) && !isTotal(s.sample[0]))
+	label := words(row.Cell(0))
+	return found && !(len(label) > 0 && slices.Contains(totalWords, label[0]) && row.Line != s.sample[0].Line)
 }
 
 func (s *sheet) hasNumber(row grid.Row, values []int) bool {

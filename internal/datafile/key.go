@@ -1,7 +1,6 @@
 package datafile
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -151,7 +150,6 @@ func narrow[T any](items []T, pass func(T) bool) []T {
 // checkNoDatesLost refuses to read rows in the file's order when a column was
 // meant to date them.
 func (s *sheet) checkNoDatesLost(candidates []int) error {
-	dateLike := regexp.MustCompile(`(^|\D)(1[6-9]|20)\d\d(\D|$)|\d[-/.]\d+[-/.]\d|^\d+-\pL{3}$`)
 	for _, c := range candidates {
 		col := s.columns[c]
 		if slices.Contains(s.key.columns, c) || s.countsRows(c) || !s.hasValuesBeside(c) && s.DateColumn == "" {
@@ -160,10 +158,7 @@ func (s *sheet) checkNoDatesLost(candidates []int) error {
 		var odd []grid.Row
 		for _, row := range s.sample {
 			cell := row.Cell(c)
-			_, isDate := calendar.Parse(cell)
-			_, _, isPart := calendar.ParsePart(cell)
-			kind := grid.KindOf(cell)
-			if !isDate && cell != "" && (col.role >= dateRole || isPart && len(cell) > 2 || kind == grid.Clock || kind == grid.Text && dateLike.MatchString(cell)) {
+			if _, isDate := calendar.Parse(cell); !isDate && cell != "" && (col.role >= dateRole || looksLikeDate(cell)) {
 				odd = append(odd, row)
 			}
 		}

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -144,4 +145,21 @@ func looksLikeNumber(text string) bool {
 	}
 	first := []rune(text)[0]
 	return !unicode.IsLetter(first) && !hasWord(text)
+}
+
+// datePattern matches text with a year in it, three joined numbers, or the 1-Jan that Excel makes.
+var datePattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(^|\D)(1[6-9]|20)\d\d(\D|$)|\d[-/.]\d+[-/.]\d|^\d+-\pL{3}$`)
+})
+
+// looksLikeDate reports whether a cell that is not a date was probably meant as one, or as part of one.
+func looksLikeDate(cell string) bool {
+	switch kind := grid.KindOf(cell); {
+	case kind != grid.Text:
+		return kind == grid.Clock
+	case len(cell) > 40 || strings.Contains(cell, "("):
+		return false
+	}
+	_, _, isPart := calendar.ParsePart(cell)
+	return isPart && len(cell) > 2 || datePattern().MatchString(cell)
 }

@@ -21,6 +21,25 @@ func (b Band) Plot() *chart.Chart {
 	return chart.Band(b.Series(), b.Var)
 }
 
+// Plot draws the decomposition at the fitted parameters, as [Smoothed.Plot] does.
+func (f *Fitted) Plot(options ...Option) *chart.Chart {
+	s, err := f.Smooth(options...)
+	if err != nil {
+		return chart.Failed(err)
+	}
+	return s.Plot()
+}
+
+// PlotResiduals draws the standardised one-step prediction errors, their ACF,
+// their normal QQ plot and their spectrum.
+func (f *Fitted) PlotResiduals(options ...Option) *chart.Chart {
+	filtered, err := f.Filter(options...)
+	if err != nil {
+		return chart.Failed(err)
+	}
+	return chart.Diagnostics(filtered.Residuals())
+}
+
 // Plot draws the data with the one-step predictions and their 95% intervals.
 func (f *Filtered) Plot() *chart.Chart {
 	y := f.Predictions.y

@@ -48,6 +48,9 @@ func TestPicturesOfResults(t *testing.T) {
 	wantTexts(t, must(Forecast(model, y, params, 24))(t).Plot(), "1950", "1962", "forecast", "95%")
 	wantTexts(t, must(Filter(model, y, params))(t).Plot(), "data", "prediction")
 	wantTexts(t, must(Smooth(New(AR(1)), y, Params{"ar.var": 1, "ar.a1": 0.9, "noise.var": 1}))(t).Plot(), "data", "signal", "ar", "noise")
+	fit := must(Fit(New(Trend(1)), series.Nile()))(t)
+	wantTexts(t, fit.Plot(), "flow", "trend", "noise")
+	wantTexts(t, fit.PlotResiduals(), "residual", "autocorrelation", "normal QQ plot", "spectrum")
 	if (Band{}).Plot().Err() == nil {
 		t.Error("an empty band gives a picture")
 	}
