@@ -89,6 +89,8 @@ func init() {
 				"Fitted.Name":              "Name returns the model in one line, with any penalty that it was fitted under.",
 				"Fitted.Omitted":           "Omitted are the positions given to [Omit], in order.",
 				"Fitted.Params":            "every parameter, the fixed and the shared ones too",
+				"Fitted.Plot":              "Plot draws the decomposition at the fitted parameters, as [Smoothed.Plot] does.",
+				"Fitted.PlotResiduals":     "PlotResiduals draws the standardised one-step prediction errors, their ACF,\ntheir normal QQ plot and their spectrum.",
 				"Fitted.Refit":             "Refit is [Fit] of the same model to y, with the same penalty and the same terms omitted.\nLike Fit it searches afresh; with From(f.Params) it climbs once from this fit.",
 				"Fitted.Series":            "Series returns the series that the model was fitted to.",
 				"Fitted.Simulate":          "Simulate is [SimulateLike] at the fitted parameters.",
