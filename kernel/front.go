@@ -42,13 +42,14 @@ type front struct {
 	current execution
 	audible execution // the last that was not silent: what goroutines print later goes there
 	outcome outcome
+	pacer   pacer
 	barID   string // the display that holds this cell's progress bars
 }
 
 func (f *front) begin(e execution) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.current, f.outcome, f.barID = e, outcome{}, ""
+	f.current, f.outcome, f.pacer, f.barID = e, outcome{}, pacer{}, ""
 	if !e.silent {
 		f.audible = e
 	}
@@ -65,7 +66,7 @@ func (f *front) end() outcome {
 // publish needs f.mu held.
 func (f *front) publish(kind string, content object) {
 	if !f.current.silent {
-		f.kernel.publish(f.current.request, kind, content)
+		f.pacer.wait(f.kernel.publish(f.current.request, kind, content))
 	}
 }
 
@@ -95,6 +96,7 @@ func (f *front) Result(b media.Bundle) {
 func (f *front) Clear() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.showBars(nil) // in case nothing more comes to replace them
 	f.barID = ""
 	f.publish("clear_output", object{"wait": true})
 }
@@ -108,6 +110,10 @@ func (f *front) Page(text string) {
 func (f *front) Progress(bars workspace.Bars) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.showBars(bars)
+}
+
+func (f *front) showBars(bars workspace.Bars) {
 	kind := "update_display_data"
 	if f.barID == "" {
 		if len(bars) == 0 {

@@ -168,7 +168,8 @@ func (k *kernel) interrupt() {
 	k.cancelCell()
 }
 
-func (k *kernel) publish(parent *request, kind string, content object) {
+func (k *kernel) publish(parent *request, kind string, content object) (size int) {
 	frames, _ := k.codec.encode([][]byte{[]byte(kind)}, parent, kind, content)
 	k.iopub.publish(frames)
+	return len(frames[len(frames)-1])
 }

@@ -12,6 +12,8 @@ import (
 	"kalmanac/internal/workspace"
 )
 
+const longCell = 4 << 10
+
 // A lineReader makes cells of plain lines: from a pipe, or from a terminal that allows no editing.
 type lineReader struct {
 	input   *console.Input
@@ -27,7 +29,7 @@ func (r *lineReader) readCell(number int) (string, error) {
 		defer stop()
 	}
 	var source strings.Builder
-	isProgram := false
+	var hasCode, isProgram bool
 	for {
 		if r.prompts != nil {
 			fmt.Fprint(r.prompts, prompt(number, source.Len() == 0))
@@ -50,10 +52,16 @@ func (r *lineReader) readCell(number int) (string, error) {
 		}
 		source.WriteString(line)
 		// In a pipe, comments wait for the declaration that they describe, and a program for its end.
-		if r.prompts == nil {
-			if isProgram = isProgram || workspace.IsProgram(source.String()); isProgram || workspace.IsBlank(source.String()) {
+		if r.prompts == nil && !hasCode {
+			hasCode, isProgram = !workspace.IsBlank(source.String()), workspace.IsProgram(source.String())
+			if !hasCode {
 				continue
 			}
+		}
+		// Checking after each row of a long table would take quadratic time.
+		isRow := strings.HasSuffix(strings.TrimSpace(line), ",") && source.Len() > longCell
+		if isProgram || isRow {
+			continue
 		}
 		if state, _ := workspace.Check(source.String()); state != workspace.Incomplete {
 			return source.String(), nil

@@ -44,7 +44,7 @@ func Run(version string) error {
 		if err == nil && failed > 0 {
 			err = fmt.Errorf("%d of the cells failed", failed)
 		}
-		return err
+		return errors.Join(err, s.console.Err())
 	}
 	// At a prompt, a late Ctrl-C must not end the process.
 	signal.Notify(make(chan os.Signal, 1), os.Interrupt)

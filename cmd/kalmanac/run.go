@@ -75,7 +75,8 @@ func run(input string, outputs []string, options notebook.Options) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	err = nb.Run(ctx, console.New(console.NewInput(os.Stdin), os.Stdout, os.Stderr), options)
+	out := console.New(console.NewInput(os.Stdin), os.Stdout, os.Stderr)
+	err = nb.Run(ctx, out, options)
 	failed, ranAndFailed := errors.AsType[*notebook.FailedError](err)
 	if ranAndFailed && failed.Interrupted {
 		err = errInterrupted
@@ -97,7 +98,7 @@ func run(input string, outputs []string, options notebook.Options) error {
 			err = errors.Join(err, safefile.WriteBytes(path, nb.HTML(filepath.Base(name), dir)))
 		}
 	}
-	return err
+	return errors.Join(err, out.Err())
 }
 
 func read(path string) (nb *notebook.Notebook, name string, err error) {

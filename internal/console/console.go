@@ -30,6 +30,7 @@ type Console struct {
 	mu      sync.Mutex
 	midLine map[workspace.Stream]bool // text was printed with no line end after it
 	bar     int                       // the width of the progress bar on the screen
+	lost    error
 }
 
 // New returns a console on these streams.
@@ -72,8 +73,17 @@ func (c *Console) write(stream workspace.Stream, text string) {
 	if stream == workspace.Stderr {
 		w = c.stderr
 	}
-	io.WriteString(w, text)
+	if _, err := io.WriteString(w, text); err != nil && stream == workspace.Stdout {
+		c.lost = err
+	}
 	c.midLine[stream] = !strings.HasSuffix(text, "\n")
+}
+
+// Err returns why output was lost, if any was.
+func (c *Console) Err() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.lost
 }
 
 // Page writes text on lines of its own.

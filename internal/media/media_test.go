@@ -62,6 +62,16 @@ func TestOnlyAKeptMistakeIsAnError(t *testing.T) {
 	}
 }
 
+func TestAValueThatContainsItselfIsRefused(t *testing.T) {
+	m, s := map[string]any{}, []any{nil}
+	m["self"], s[0] = m, s
+	for i, value := range []any{m, s, &struct{ m map[string]any }{m}} {
+		if _, err := Of(value, Style{}); err == nil {
+			t.Errorf("value %d is shown", i)
+		}
+	}
+}
+
 func TestALargeMatrixIsCutInTheMiddleBothWays(t *testing.T) {
 	m := mat.NewDense(100, 50, nil)
 	m.Apply(func(i, j int, _ float64) float64 { return float64(100*i + j) }, m)

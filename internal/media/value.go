@@ -1,12 +1,12 @@
 package media
 
 import (
+	"errors"
 	"fmt"
 	"image"
 	"reflect"
 	"regexp"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -16,9 +16,6 @@ type Style struct {
 	Rich          bool // HTML, pictures and the like, besides text
 	Columns, Rows int  // the room for a drawing in a terminal, or 0 where there is none
 }
-
-// maxElements is the length past which a slice is cut in the middle.
-const maxElements = 1000
 
 // Of returns the forms of a value. A value offers them through the methods
 // HTML, Markdown and LaTeX (a string), PNG and SVG (bytes and an error),
@@ -63,6 +60,9 @@ func plain(value any, style Style) (Bundle, error) {
 		return ofMatrix(v, style), nil
 	case image.Image:
 		return ofImage(v, style)
+	}
+	if nestsDeeperThan(reflect.Indirect(reflect.ValueOf(value)), maxDepth) {
+		return Bundle{}, errors.New("cannot show a value that contains itself")
 	}
 	return Bundle{Text: text(value)}, nil
 }
@@ -140,17 +140,6 @@ func addressed(value any) any {
 	pointer := reflect.New(v.Type())
 	pointer.Elem().Set(v)
 	return pointer.Interface()
-}
-
-// text is what fmt.Print prints, but for the middle of a very long slice.
-func text(value any) string {
-	v := reflect.ValueOf(value)
-	if v.Kind() != reflect.Slice || v.Len() <= maxElements {
-		return fmt.Sprint(value)
-	}
-	const shown = 10
-	first, last := fmt.Sprint(v.Slice(0, shown).Interface()), fmt.Sprint(v.Slice(v.Len()-shown, v.Len()).Interface())
-	return fmt.Sprintf("%s ... %s (%d elements)", strings.TrimSuffix(first, "]"), strings.TrimPrefix(last, "["), v.Len())
 }
 
 var standsAlone = regexp.MustCompile(`^(\s*%.*\n)*\s*($|\$|\\\[|\\\(|\\begin\{(tabular|table|equation|align|alignat|gather|multline|eqnarray)\*?\})`)
