@@ -110,7 +110,12 @@ func Fan(history, mean series.Series, variance []float64) *Chart {
 			}
 		}
 	}
-	layers := []figure.Layer{{Kind: figure.Line, X: past, Y: history.Values(), Colour: figure.Ink}, {Kind: figure.Line, Name: "forecast", X: x, Y: values}}
+	observed, line := history.Values(), figure.Layer{Kind: figure.Line, Name: "forecast", X: x, Y: values}
+	if n := history.Len(); n > 0 && (!history.HasDates() || history.Date(n).Equal(mean.Date(0))) {
+		// Joined to the last value, so that the step does not look like a gap.
+		line.X, line.Y = slices.Concat(past[n-1:], x), slices.Concat(observed[n-1:], values)
+	}
+	layers := []figure.Layer{{Kind: figure.Line, X: past, Y: observed, Colour: figure.Ink}, line}
 	for _, v := range []interval{{95, 0.16}, {80, 0.3}, {50, 0.46}} {
 		band := v.around(x, values, variance)
 		band.Name = fmt.Sprintf("%g%%", v.percent)

@@ -47,7 +47,7 @@ func (f *Filtered) Plot() *chart.Chart {
 }
 
 // Plot draws the decomposition in stacked panels, with 95% intervals: the data
-// with the trend, each other component, and the noise. If no component is a
+// with the trend, each other component, and the noise unless it is zero. If no component is a
 // trend, or has "trend" or "level" in its name, the data come with the signal.
 func (s *Smoothed) Plot() *chart.Chart {
 	if s == nil || s.model == nil {
