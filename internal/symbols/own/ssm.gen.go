@@ -182,7 +182,7 @@ func init() {
 				"Smoothed.HTML":            "HTML returns what String does, as HTML tables.",
 				"Smoothed.Interpolated":    "the data, with a distribution for each missing value",
 				"Smoothed.Names":           "Names lists the components and then \"noise\". Their means add up to the data.",
-				"Smoothed.Plot":            "Plot draws the decomposition in stacked panels, with 95% intervals: the data\nwith the trend, each other component, and the noise. If no component is a\ntrend, or has \"trend\" or \"level\" in its name, the data come with the signal.",
+				"Smoothed.Plot":            "Plot draws the decomposition in stacked panels, with 95% intervals: the data\nwith the trend, each other component, and the noise unless it is zero. If no component is a\ntrend, or has \"trend\" or \"level\" in its name, the data come with the signal.",
 				"Smoothed.Residuals":       "Residuals are the standardised one-step prediction errors.",
 				"Smoothed.Signal":          "the sum of the components, without the noise",
 				"Smoothed.String":          "String returns the means of the components, and the coefficients, as aligned text.",
