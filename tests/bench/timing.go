@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"time"
+
+	"kalmanac/internal/cell"
+	"kalmanac/internal/table"
+)
+
+// A timer does its work that many times, and returns the seconds taken.
+type timer func(calls int) (float64, error)
+
+// race returns each timer's seconds for one call. They take turns, in batches of about
+// 20 ms, and each is given its best batch, so that other load on the machine hits all alike.
+func race(budget time.Duration, timers ...timer) ([]float64, error) {
+	best, calls := make([]float64, len(timers)), make([]int, len(timers))
+	for i := range timers {
+		best[i], calls[i] = math.Inf(1), 1
+	}
+	for start, round := time.Now(), 0; round < 3 || time.Since(start) < budget; round++ {
+		for i, t := range timers {
+			seconds, err := t(calls[i])
+			if err != nil {
+				return nil, err
+			}
+			best[i] = min(best[i], seconds/float64(calls[i]))
+			calls[i] = int(math.Ceil(0.02 / best[i]))
+		}
+	}
+	return best, nil
+}
+
+// A notebook runs our side as cells do.
+type notebook struct{ *cell.Session }
+
+func (n notebook) run(format string, args ...any) (cell.Result, error) {
+	return n.Run(context.Background(), "benchmark", fmt.Sprintf(format, args...))
+}
+
+// timer times a cell that calls a function of the library in a loop, on that many threads.
+// Compiling the cell is left out of the time, and the interpreter's calls are not.
+func (n notebook) timer(threads int, call string) timer {
+	return func(calls int) (float64, error) {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
+		result, err := n.run(`import "time"
+began := time.Now()
+for range %d {
+	if _, err := %s; err != nil {
+		panic(err)
+	}
+}
+time.Since(began).Seconds()`, calls, call)
+		seconds, _ := result.Go.(float64)
+		return seconds, err
+	}
+}
+
+// simulated is Go source for a series with a smooth trend, a season and noise.
+const simulated = `import "math/rand/v2"
+func simulated(n, period int) series.Series {
+	rng := rand.New(rand.NewPCG(1, 1))
+	values, level, slope := make([]float64, n), 3.0, 0.0
+	for i := range values {
+		slope = 0.99*slope + 0.003*rng.NormFloat64()
+		level += slope
+		values[i] = level + 0.1*math.Sin(2*math.Pi*float64(i)/float64(period)) + 0.01*rng.NormFloat64()
+	}
+	return series.Of(values)
+}`
+
+func duration(seconds float64) string {
+	switch {
+	case seconds >= 1:
+		return table.Digits(seconds, 3) + " s"
+	case seconds >= 1e-3:
+		return table.Digits(seconds*1e3, 3) + " ms"
+	}
+	return table.Digits(seconds*1e6, 3) + " µs"
+}
+
+func times(ratio float64) string { return table.Digits(ratio, 3) + "×" }
