@@ -151,7 +151,8 @@ func (s style) outline(text string) vg.Path {
 	return path
 }
 
-// shortened returns text as one printable line no wider than room.
+// shortened returns text as one printable line no wider than room. It cuts the
+// middle, since the names of models differ at their ends.
 func shortened(text string, room float64, width func(string) float64) string {
 	const longest = 300
 	runes := []rune(strings.Map(func(r rune) rune {
@@ -160,9 +161,9 @@ func shortened(text string, room float64, width func(string) float64) string {
 		}
 		return r
 	}, text))
-	text = string(runes[:min(len(runes), longest)])
-	for n := min(len(runes), longest) - 1; n >= 0 && width(text) > room; n-- {
-		text = string(runes[:n]) + "…"
+	text = string(runes)
+	for n := min(len(runes)-1, longest); n >= 0 && (n == longest || width(text) > room); n-- {
+		text = string(runes[:n/2]) + "…" + string(runes[len(runes)-(n+1)/2:])
 	}
 	return text
 }

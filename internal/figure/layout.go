@@ -120,7 +120,7 @@ func (f Figure) frames() []frame {
 		}
 		fr.top = top - heads[row]
 		fr.bottom = fr.top - max(free*weights[row]/total, 4)
-		indents[column] = max(indents[column], fr.labelY(cellWidth/2.5))
+		indents[column] = max(indents[column], fr.labelY(cellWidth/2))
 	}
 	for i := range frames {
 		fr, column := &frames[i], i%f.Columns

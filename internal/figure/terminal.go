@@ -58,7 +58,7 @@ func (f Figure) textPanels(width, rows int) []textPanel {
 	panels := make([]textPanel, len(f.Panels))
 	total := 0.0
 	for i, p := range f.Panels {
-		p.Layers = withoutInnerBands(p.Layers)
+		p.Layers = legibleLayers(p, len(f.Panels) > 1)
 		panels[i] = textPanel{Panel: p, x: xs[i], y: ys[i], showsX: f.showsX(i), head: clipped(textHead(p), width)}
 		if i%f.Columns == 0 {
 			rows, total = rows-panels[i].extraRows(), total+p.Weight
@@ -87,11 +87,13 @@ func (f Figure) textPanels(width, rows int) []textPanel {
 	return panels
 }
 
-// withoutInnerBands keeps of a fan only its widest band, as dots cannot shade the others.
-func withoutInnerBands(layers []Layer) []Layer {
+// legibleLayers leaves out the bands that dots cannot set apart: the inner ones
+// of a fan, and in a small panel those around a line.
+func legibleLayers(p Panel, small bool) []Layer {
 	var kept []Layer
-	for i, l := range layers {
-		if i == 0 || l.Kind != Band || layers[i-1].Kind != Band {
+	for i, l := range p.Layers {
+		inner := i > 0 && p.Layers[i-1].Kind == Band
+		if l.Kind != Band || !inner && !(small && p.has(Line)) {
 			kept = append(kept, l)
 		}
 	}
@@ -146,10 +148,7 @@ func (t textPanel) lines(width int) []string {
 	}
 	s := newScreen(width-t.indent-2, len(t.labels))
 	for _, l := range t.Layers {
-		// In a low panel, the edges of a band would only blur its line.
-		if l.Kind != Band || s.rows >= 8 || !t.has(Line) {
-			s.draw(l, t.x, t.y)
-		}
+		s.draw(l, t.x, t.y)
 	}
 	for row, label := range t.labels {
 		edge := " │"

@@ -44,7 +44,7 @@ func (t Table) HTML() string {
 func (t Table) htmlRow(b *strings.Builder, row []string, columns int, tag, style string) {
 	b.WriteString("\n<tr>")
 	for c := range columns {
-		side := "right"
+		side := "right;white-space:nowrap" // or 1e-05 would break at its hyphen
 		if t.align(c) == Left {
 			side = "left"
 		}
