@@ -12,6 +12,7 @@ import (
 	"github.com/mattn/go-runewidth"
 	"golang.org/x/term"
 
+	"kalmanac/internal/cell"
 	"kalmanac/internal/media"
 	"kalmanac/internal/workspace"
 )
@@ -19,8 +20,11 @@ import (
 // The largest drawing, however large the terminal.
 const (
 	maxColumns = 120
-	maxRows    = 36
+	maxRows    = 28
 )
+
+// echoWidth is that of the ^C with which a terminal answers an interrupt.
+const echoWidth = 2
 
 // A Console is a workspace.Front on the standard streams.
 type Console struct {
@@ -108,6 +112,9 @@ func (c *Console) Clear() {}
 // Fail writes why a cell failed to standard error.
 func (c *Console) Fail(f *workspace.Failure) {
 	c.EndLine()
+	if columns, _ := screenSize(c.stderr); columns > 0 && f.Kind == cell.Interrupted {
+		c.Print(workspace.Stderr, "\r") // over the ^C
+	}
 	c.Print(workspace.Stderr, strings.Join(f.Report, "\n")+"\n")
 }
 
@@ -134,14 +141,15 @@ func (c *Console) Progress(bars workspace.Bars) {
 		c.eraseBar()
 		return
 	}
-	line := runewidth.FillRight(runewidth.Truncate(bars.String(), columns-1, ""), min(c.bar, columns-1))
+	room := columns - 1 - echoWidth
+	line := runewidth.FillRight(runewidth.Truncate(bars.String(), room, ""), min(c.bar, room))
 	fmt.Fprint(c.stderr, "\r", line)
 	c.bar = runewidth.StringWidth(line)
 }
 
 func (c *Console) eraseBar() {
 	if c.bar > 0 {
-		fmt.Fprint(c.stderr, "\r", strings.Repeat(" ", c.bar), "\r")
+		fmt.Fprint(c.stderr, "\r", strings.Repeat(" ", c.bar+echoWidth), "\r")
 		c.bar = 0
 	}
 }
