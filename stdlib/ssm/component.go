@@ -40,11 +40,10 @@ type part struct {
 
 	// The rest may be left out.
 
-	lags      []lagGroup
-	frequency []int // parameters that are angles per step, to be sought in the periodogram
-	seasonal  bool  // whether seasonal adjustment takes it out
-	named     []namedState
-	notes     []string // what a result that rests on this component must say
+	lags     []lagGroup
+	seasonal bool // whether seasonal adjustment takes it out
+	named    []namedState
+	notes    []string // what a result that rests on this component must say
 
 	// fromFirst sets the mean of the start FirstObservations, given the series and the mean of its first values.
 	fromFirst func(x0, y []float64, mean float64)

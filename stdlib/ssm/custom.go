@@ -118,11 +118,6 @@ func customPart(name string, params []Param, s shape, diffuse []int, middleF fun
 		name: name, label: name, params: slices.Clone(params), states: s.states(), shocks: s.shocks(),
 		diffuse: diffuse, ownStart: s[matV0].given(),
 	}
-	for i, param := range params {
-		if param.kind == betweenKind && param.lo == 0 && math.Abs(param.hi-math.Pi) < 0.01 {
-			p.frequency = append(p.frequency, i)
-		}
-	}
 	if diffuse != nil || p.ownStart || p.states == 0 {
 		return p, nil
 	}

@@ -19,7 +19,7 @@ func Cycle() Component {
 	const variance, rho, freq = 0, 1, 2
 	return builtin(func() (*part, error) {
 		return &part{
-			name: "cycle", label: "Cycle()", states: 2, shocks: 2, frequency: []int{freq},
+			name: "cycle", label: "Cycle()", states: 2, shocks: 2,
 			params: []Param{Variance("var"), Between("rho", 0, 1), Between("freq", 0, math.Pi)},
 			bind: timeless(func(p []float64, d derivative, out *block) error {
 				r, cos, sin := p[rho], expr.Cos(p[freq]), expr.Sin(p[freq])
