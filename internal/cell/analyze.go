@@ -32,8 +32,9 @@ func (s *Session) Analyze(text string) (a *Analysis) {
 		session: s, source: &source{text: text, base: s.fset.Base()},
 	}
 	defer func() { _ = recover() }() // the checker is not proof against every broken tree, and then nothing is known
-	c := s.check(a.source, true)
-	if c.undoMethods(); c.file != nil {
+	c := &cell{session: s, source: a.source}
+	defer c.undoMethods()
+	if c.check(true); c.file != nil {
 		a.File, a.Info, a.Package, a.docs = c.file, c.info, c.pkg, c.docs()
 	}
 	return a
@@ -64,7 +65,7 @@ func (a *Analysis) visible(offset int) map[string]types.Object {
 			continue // it has the variables that are only defined further down
 		}
 		for _, name := range scope.Names() {
-			local := scope != file && scope != a.Package.Scope()
+			local := scope != file && isInside(scope, file)
 			if object := scope.Lookup(name); objects[name] == nil && token.IsIdentifier(name) && (!local || object.Pos() <= pos) {
 				objects[name] = object
 			}

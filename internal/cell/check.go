@@ -21,6 +21,7 @@ type cell struct {
 	file     *ast.File
 	entry    *ast.FuncDecl // holds the statements
 	pkg      *types.Package
+	around   *types.Scope // of the package's scope: imports and earlier definitions
 	info     *types.Info
 	problems []problem
 
@@ -34,29 +35,25 @@ type cell struct {
 	amendments
 }
 
-// check parses and checks a cell. It may add methods to earlier types: undoMethods takes them off.
-func (s *Session) check(src *source, despiteSyntax bool) *cell {
-	c := &cell{session: s, source: src, amendments: amendments{keys: map[token.Pos][]string{}}}
-	if c.problems = src.checkLimits(); c.problems != nil {
-		return c
+// check parses and checks the cell. It may add methods to earlier types: undoMethods takes them off.
+func (c *cell) check(despiteSyntax bool) {
+	if c.problems = c.source.checkLimits(); c.problems != nil {
+		return
 	}
-	if src.isProgram() {
+	if c.source.isProgram() {
 		c.checkProgram(despiteSyntax)
-		return c
+		return
 	}
-	if c.outline, c.problems = src.outline(); c.problems != nil && !despiteSyntax {
-		return c
+	if c.outline, c.problems = c.source.outline(); c.problems != nil && !despiteSyntax {
+		return
 	}
-	var order []int
-	if len(movableVars(c.outline)) > 0 {
-		order = c.varOrder()
-	}
-	for c.checkCell(order); c.amend() && !despiteSyntax; c.checkCell(order) {
+	order := c.varOrder()
+	c.keys = map[token.Pos][]string{}
+	for c.checkCell(order); !despiteSyntax && c.amend(); c.checkCell(order) {
 		c.undoMethods()
-		c = &cell{session: s, source: src, amendments: c.amendments}
-		c.outline, _ = src.outline()
+		*c = cell{session: c.session, source: c.source, amendments: c.amendments}
+		c.outline, _ = c.source.outline()
 	}
-	return c
 }
 
 func (c *cell) checkProgram(despiteSyntax bool) {
@@ -85,6 +82,7 @@ func (c *cell) checkCell(order []int) {
 	}
 	c.info = lower.NewInfo()
 	c.openScope()
+	c.carryGenericTypes()
 	c.keepUnchangedTypes()
 	c.detachLateMethods()
 	c.assemble(c.statements())
@@ -192,9 +190,6 @@ func (c *cell) makeGlobals() {
 		for _, name := range it.variables() {
 			if local := c.info.Defs[name]; local != nil {
 				global := types.NewVar(local.Pos(), c.pkg, local.Name(), local.Type())
-				if it.varSpec() == nil {
-					global.SetKind(types.LocalVar) // as in a program, which tells in the order of evaluation
-				}
 				c.globals[local], c.globals[global] = global, global
 				c.info.Scopes[c.file].Insert(global)
 			}

@@ -100,7 +100,7 @@ func (c *cell) specDefinitions(spec ast.Spec) (list []*definition) {
 			d := c.newDefinition(name, c.info.Defs[spec.Name], spec)
 			d.fingerprint = c.fingerprints[name]
 			for part := range nodesOf[*ast.Ident](spec) {
-				if object := c.info.Uses[part]; object != nil && (object.Parent() == types.Universe || c.pkg.Scope().Lookup(part.Name) == object) {
+				if object := c.info.Uses[part]; object != nil && (object.Parent() == types.Universe || c.isPackageLevel(object)) {
 					d.parts = append(d.parts, object)
 				}
 			}
@@ -133,7 +133,7 @@ func (c *cell) usesIn(code ast.Node) (objects []types.Object) {
 			continue
 		}
 		_, isFunc := object.(*types.Func)
-		if seen[object] = true; isFunc || c.pkg.Scope().Lookup(name.Name) == object || c.isGlobal(object) {
+		if seen[object] = true; isFunc || c.isPackageLevel(object) || c.isGlobal(object) {
 			objects = append(objects, object)
 		}
 	}
@@ -164,7 +164,7 @@ func (c *cell) heldBy(stmt ast.Stmt, v types.Object) (objects []types.Object) {
 			}
 			return false
 		case *ast.Ident:
-			if fn, ok := c.info.Uses[node].(*types.Func); ok && !called[node] && c.pkg.Scope().Lookup(node.Name) == fn {
+			if fn, ok := c.info.Uses[node].(*types.Func); ok && !called[node] && c.isPackageLevel(fn) {
 				objects = append(objects, fn)
 			}
 		}
@@ -274,7 +274,6 @@ func (run *execution) leftBehind(d *definition) []string {
 		how = "by a whole program"
 	}
 	users := run.session.usersOf(d.earlier, run.source)
-	users = slices.DeleteFunc(users, func(user string) bool { return strings.HasPrefix(user, d.Name+".") })
 	if len(users) == 0 {
 		return nil
 	}

@@ -25,7 +25,7 @@ var (
 func (c *cell) addTypeError(err error) {
 	e := err.(types.Error)
 	message := hiddenName.ReplaceAllString(cellQualifier.ReplaceAllString(e.Msg, "$1"), "$1")
-	message = strings.ReplaceAll(message, " at cell:", " at ")
+	message = strings.NewReplacer(" at cell:", " at ", "in assignment to _ identifier", "here").Replace(message)
 	if more, continues := strings.CutPrefix(message, "\t"); continues && len(c.problems) > 0 {
 		last := &c.problems[len(c.problems)-1]
 		if last.notes = append(last.notes, more); e.Pos.IsValid() {
@@ -97,6 +97,9 @@ func (c *cell) powerHint(p problem) []string {
 
 // retypedHint explains a message in which two types have one name.
 func (c *cell) retypedHint(p problem) []string {
+	if strings.Contains(p.message, "not supported") {
+		return nil
+	}
 	words := strings.FieldsFunc(p.message, func(r rune) bool { return !token.IsIdentifier("_" + string(r)) })
 	retyped := maps.Clone(c.session.retyped)
 	for name := range c.fingerprints {

@@ -26,19 +26,14 @@ func (c *cell) detachLateMethods() {
 	for _, decl := range c.decls {
 		if decl, ok := decl.(*ast.GenDecl); ok && decl.Tok == token.TYPE {
 			for _, spec := range decl.Specs {
-				local[spec.(*ast.TypeSpec).Name.Name] = true
+				spec := spec.(*ast.TypeSpec)
+				local[spec.Name.Name] = !spec.Assign.IsValid() // an alias may be of an earlier type
 			}
 		}
 	}
-	for i, decl := range c.decls {
+	for _, decl := range c.decls {
 		method, ok := decl.(*ast.FuncDecl)
 		if !ok || method.Recv.NumFields() != 1 || local[comments.Receiver(method)] {
-			continue
-		}
-		if old, ok := c.session.lookup(comments.Receiver(method)).(*types.TypeName); ok && isGeneric(old.Type()) {
-			c.complain(method.Name.Pos(), "adding a method to a generic type of an earlier cell is not supported: "+
-				"declare %s in the cell that declares %s, and run that again", method.Name.Name, old.Name())
-			c.decls[i] = &ast.GenDecl{Tok: token.TYPE, TokPos: method.Pos(), Rparen: method.Pos()}
 			continue
 		}
 		c.late = append(c.late, &lateMethod{decl: method, written: *method})
@@ -53,11 +48,6 @@ func (c *cell) detachLateMethods() {
 		name.NamePos = method.Name.Pos()
 		method.Recv, method.Name, method.Type = nil, name, &signature
 	}
-}
-
-func isGeneric(t types.Type) bool {
-	named, ok := t.(*types.Named)
-	return ok && named.TypeParams() != nil
 }
 
 // attachLateMethods adds the methods to their types, once their signatures have been checked.

@@ -58,15 +58,24 @@ func (n *namespace) add(d *definition) {
 	if d.continues {
 		n.first[d.Object] = n.original(d.earlier)
 	}
-	if old := n.objects[d.earlier]; old != nil {
-		old.superseded = true
-		delete(n.objects, d.earlier)
+	n.supersede(d.earlier)
+	if old, ok := d.earlier.(*types.TypeName); ok && !d.continues && !old.IsAlias() {
+		for method := range old.Type().(*types.Named).Methods() {
+			n.supersede(method)
+		}
 	}
 	n.objects[d.Object] = d
 	if token.IsIdentifier(d.Name) {
 		n.names[d.Name] = d
 	}
 	d.item, d.method = nil, nil
+}
+
+func (n *namespace) supersede(object types.Object) {
+	if old := n.objects[object]; old != nil {
+		old.superseded = true
+		delete(n.objects, object)
+	}
 }
 
 func (n *namespace) addUses(d *definition, objects []types.Object) {

@@ -75,8 +75,11 @@ func (s *source) outline() (*outline, []problem) {
 	declarations, statements := s.split()
 	fset, body, problems := s.parse(bodyPrologue, statements, bodyEpilogue)
 	_, file, more := s.parse(filePrologue, declarations, "")
-	problems = append(problems, more...)
-	problems = slices.DeleteFunc(problems, func(p problem) bool { return strings.Contains(p.message, "imports must appear before") })
+	for _, p := range more {
+		if !strings.Contains(p.message, "imports must appear before") {
+			problems = append(problems, p)
+		}
+	}
 
 	o := &outline{fset: fset, imports: file.Imports}
 	for _, decl := range file.Decls {
@@ -84,10 +87,11 @@ func (s *source) outline() (*outline, []problem) {
 			o.items = append(o.items, &item{decl: decl})
 		}
 	}
-	if wrapper, ok := body.Decls[0].(*ast.FuncDecl); ok && wrapper.Body != nil {
-		for _, stmt := range wrapper.Body.List {
+	for wrapper := range nodesOf[*ast.BlockStmt](body) {
+		for _, stmt := range wrapper.List {
 			o.addStatement(stmt)
 		}
+		break
 	}
 	slices.SortStableFunc(o.items, func(a, b *item) int { return cmp.Compare(a.node().Pos(), b.node().Pos()) })
 	for _, it := range o.items {

@@ -23,6 +23,9 @@ type imported struct {
 // openScope makes the cell's package, with the names that it imports.
 func (c *cell) openScope() {
 	c.pkg = types.NewPackage(lower.UserPath, "main")
+	// The checker takes all in a package's scope to be declared in its files, so the rest goes around it.
+	c.around = types.NewScope(types.Universe, token.NoPos, token.NoPos, "session")
+	*c.pkg.Scope() = *types.NewScope(c.around, token.NoPos, token.NoPos, "cell")
 	c.imported = map[string]imported{}
 	for _, spec := range c.imports {
 		pkg := c.importOf(spec)
@@ -49,7 +52,7 @@ func (c *cell) openScope() {
 		}
 	}
 	for _, i := range c.imported {
-		c.pkg.Scope().Insert(i.object)
+		c.around.Insert(i.object)
 	}
 }
 
@@ -95,6 +98,11 @@ func (s *Session) lookup(name string) types.Object {
 	return nil
 }
 
+// isPackageLevel reports whether an object is one that the cell declares, imports or has from the session.
+func (c *cell) isPackageLevel(object types.Object) bool {
+	return object != nil && (c.pkg.Scope().Lookup(object.Name()) == object || c.around.Lookup(object.Name()) == object)
+}
+
 // declared returns the names that the cell's declarations introduce.
 func (c *cell) declared() map[string]bool {
 	names := map[string]bool{}
@@ -118,15 +126,18 @@ func (c *cell) seed() {
 		switch object := c.session.lookup(name.Name).(type) {
 		case nil:
 		case *types.PkgName: // which has to belong to the package that uses it
-			c.pkg.Scope().Insert(types.NewPkgName(token.NoPos, c.pkg, name.Name, object.Imported()))
+			c.around.Insert(types.NewPkgName(token.NoPos, c.pkg, name.Name, object.Imported()))
 		default:
-			c.pkg.Scope().Insert(object)
+			c.around.Insert(object)
 		}
 	}
 }
 
 // typeFingerprint returns the text of a type's declaration and of its methods in this cell.
 func (c *cell) typeFingerprint(spec *ast.TypeSpec) string {
+	if !c.source.contains(spec.Pos()) {
+		return "" // it is carried over to be declared again
+	}
 	text := c.source.fingerprint(spec)
 	for _, decl := range c.decls {
 		if method, ok := decl.(*ast.FuncDecl); ok && comments.Receiver(method) == spec.Name.Name {

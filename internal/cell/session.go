@@ -138,7 +138,7 @@ type execution struct {
 func (s *Session) compile(src *source, show func(Value) error) (run *execution, problems []problem) {
 	compiling.Lock()
 	defer compiling.Unlock()
-	c := &cell{}
+	c := &cell{session: s, source: src}
 	defer func() {
 		if fault := recover(); fault != nil {
 			problems = []problem{{pos: src.pos(0), message: fmt.Sprintf(
@@ -149,7 +149,7 @@ func (s *Session) compile(src *source, show func(Value) error) (run *execution, 
 			s.program.RefreshMethods()
 		}
 	}()
-	if c = s.check(src, false); c.problems == nil && c.entry != nil {
+	if c.check(false); c.problems == nil && c.entry != nil {
 		c.refuseAmbiguities()
 	}
 	if c.problems != nil {

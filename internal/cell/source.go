@@ -10,13 +10,6 @@ import (
 	"strings"
 )
 
-// The limits of a cell. Past them the checker would take too long, or too much stack.
-const (
-	maxSourceBytes = 1 << 20
-	maxBrackets    = 200    // open at once
-	maxTreeDepth   = 10_000 // which a long chain of operators or of else-ifs adds to
-)
-
 // A cell is parsed twice: once inside a function, with its functions and imports blanked out, and
 // once as a file, with nothing but those. The prologues are equally long, so positions agree.
 const (
@@ -89,36 +82,6 @@ func nesting(tok token.Token) int {
 	return 0
 }
 
-// checkLimits refuses a cell that is too large or too deep to parse.
-func (s *source) checkLimits() []problem {
-	if len(s.text) > maxSourceBytes {
-		return []problem{{pos: s.pos(0), message: fmt.Sprintf(
-			"a cell of more than %d bytes is not supported: split it, and keep data in a file", maxSourceBytes)}}
-	}
-	depth := 0
-	for l := range lexemes(s.text) {
-		switch depth += nesting(l.token); {
-		case depth < 0:
-			return []problem{{pos: s.pos(l.offset), message: "syntax error: unexpected " + l.token.String()}}
-		case depth > maxBrackets:
-			return []problem{{pos: s.pos(l.offset), message: fmt.Sprintf(
-				"nesting more than %d deep is not supported: give names to some of the parts", maxBrackets)}}
-		}
-	}
-	return nil
-}
-
-func checkTreeDepth(file *ast.File) (problems []problem) {
-	ast.PreorderStack(file, nil, func(node ast.Node, stack []ast.Node) bool {
-		if len(stack) > maxTreeDepth && problems == nil {
-			problems = []problem{{pos: node.Pos(), message: fmt.Sprintf(
-				"nesting or chaining more than %d operations is not supported: give names to some of the parts", maxTreeDepth)}}
-		}
-		return problems == nil
-	})
-	return problems
-}
-
 // split returns the text with only its functions and imports, and the text with all but those.
 func (s *source) split() (declarations, statements string) {
 	file, body := []byte(s.text), []byte(s.text)
@@ -158,13 +121,13 @@ func startsDeclaration(outer []token.Token) bool {
 func (s *source) parse(prologue, text, epilogue string) (*token.FileSet, *ast.File, []problem) {
 	fset := token.NewFileSet()
 	if s.base > fset.Base() {
-		fset.AddFile("", s.base-1, 0)
+		fset.AddFile("", -1, s.base-fset.Base()-1) // stands for the earlier cells
 	}
 	// A byte-order mark is only allowed at the very start, which is now the prologue.
 	if rest, marked := strings.CutPrefix(text, "\uFEFF"); marked {
 		text = "   " + rest
 	}
-	file, err := parser.ParseFile(fset, "", prologue+text+epilogue, parser.ParseComments|parser.SkipObjectResolution)
+	file, err := parser.ParseFile(fset, "", prologue+text+epilogue, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
 	var problems []problem
 	errs, _ := err.(scanner.ErrorList)
 	for _, e := range errs {
@@ -175,5 +138,8 @@ func (s *source) parse(prologue, text, epilogue string) (*token.FileSet, *ast.Fi
 		}
 		problems = append(problems, problem{pos: pos, message: "syntax error: " + message})
 	}
-	return fset, file, append(problems, checkTreeDepth(file)...)
+	if refusal := checkTree(file, problems); refusal != nil {
+		return fset, &ast.File{Name: ast.NewIdent("main")}, refusal // so that not even Analyze walks it
+	}
+	return fset, file, problems
 }

@@ -14,11 +14,11 @@ import (
 
 // varOrder returns the order in which the items of the cell run, or nil if it is as written.
 func (c *cell) varOrder() []int {
-	o, _ := c.source.outline()
-	movable := movableVars(o)
-	if !usedEarly(o, movable) {
+	movable := movableVars(c.outline)
+	if len(movable) == 0 || !usedEarly(c.outline, movable) {
 		return nil
 	}
+	o, _ := c.source.outline() // a copy to experiment on
 	needs := c.varsNeeded(o, movable)
 	var order []int
 	placed := map[int]bool{}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"log"
-	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -79,21 +78,6 @@ func eachElement(i int, adapt func(*Frame, reflect.Value) reflect.Value) adapter
 	}
 }
 
-// redirect replaces a standard file, passed as a reader or writer, by the session's own stream.
-func (f *Frame) redirect(stream reflect.Value) reflect.Value {
-	m := f.run.machine
-	switch file, _ := stream.Interface().(*os.File); {
-	case file == nil:
-	case file == os.Stdin && stream.Type() == readerType:
-		return reflect.ValueOf(&m.stdin)
-	case file == os.Stdout && stream.Type() == writerType:
-		return reflect.ValueOf(m.Stdout)
-	case file == os.Stderr && stream.Type() == writerType:
-		return reflect.ValueOf(m.Stderr)
-	}
-	return stream
-}
-
 // bareSlice takes a slice out of its box, for package sort to swap its elements.
 func bareSlice(arg reflect.Value) reflect.Value {
 	if b, ok := unbox(arg.Interface()).(Box); ok && b.t.Kind == reflect.Slice {
@@ -141,6 +125,7 @@ func formatAdapters(name string, last int) []adapter {
 		if f.run.machine.goroutines.Load() > 0 {
 			eachElement(last, lockedMap)(f, args)
 		}
+		checkAcyclic(args[last], 0)
 	}}
 	switch {
 	case strings.HasSuffix(name, "f"):

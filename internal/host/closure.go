@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"runtime"
 	"strings"
+	"sync"
 	"unsafe"
 )
 
@@ -54,26 +55,33 @@ func CallValue(signature reflect.Type) Op {
 
 // enter is how compiled code calls the function.
 func (c *callback) enter(args []reflect.Value) []reflect.Value {
-	results := make([]reflect.Value, c.signature.NumOut())
-	operands := make([]unsafe.Pointer, len(args)+len(results))
-	for i, arg := range args {
-		operands[i] = addressOf(arg)
+	var room struct { // one allocation serves the usual call
+		operands [4]unsafe.Pointer
+		results  [2]reflect.Value
 	}
-	for i := range results {
+	operands, results := room.operands[:0], room.results[:0]
+	for _, arg := range args {
+		operands = append(operands, addressOf(arg))
+	}
+	for i := range c.signature.NumOut() {
 		p := reflect.New(c.signature.Out(i))
-		results[i], operands[len(args)+i] = p.Elem(), p.UnsafePointer()
+		operands, results = append(operands, p.UnsafePointer()), append(results, p.Elem())
 	}
 	c.machine.callBack(c.op, operands[:len(args)], operands[len(args):])
 	return results
 }
+
+var roots = sync.Pool{New: func() any { return new(Frame) }}
 
 // callBack runs an Op for compiled code. A failure goes on as a panic if something will catch it.
 // On a goroutine that compiled code started, it would end the process. There the cell is
 // failed instead, and the caller gets zeros that no one will see.
 func (m *Machine) callBack(op Op, in, out []unsafe.Pointer) {
 	depth := int(m.lent.Load())
-	root := &Frame{thread: thread{m.current.Load(), depth, depth, true}}
+	root := roots.Get().(*Frame)
+	root.thread = thread{m.current.Load(), depth, depth, true}
 	if root.guard(op, in, out); root.panic == nil {
+		roots.Put(root)
 		return
 	}
 	if willBeCaught() {

@@ -18,7 +18,7 @@ type compiled struct {
 type adapter func(f *Frame, args []reflect.Value)
 
 // callbackCost is what the compiled frames between two lowered ones count for, in calls.
-const callbackCost = 4
+const callbackCost = 16
 
 func (c compiled) call(f *Frame, in, out []unsafe.Pointer) {
 	args := make([]reflect.Value, 0, len(in)+1)
@@ -107,6 +107,7 @@ func Observe(types []*Type, see func([]any) error) Op {
 		values := make([]any, len(types))
 		for i, t := range types {
 			values[i] = canonical(t.pack(in[i]))
+			checkAcyclic(reflect.ValueOf(values[i]), 0)
 		}
 		err := see(values)
 		if f.checkStopped(); err != nil {

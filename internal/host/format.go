@@ -74,9 +74,39 @@ func (w printer) write(texts ...string) {
 // maxPrintDepth stops a slice or map that contains itself.
 const maxPrintDepth = 10_000
 
+const errCyclic runtimeError = "cannot print a value that contains itself"
+
+// checkAcyclic panics if a compiled slice or map contains itself, on which fmt would overflow the stack.
+func checkAcyclic(v reflect.Value, depth int) {
+	if v.Kind() == reflect.Interface {
+		v = v.Elem()
+	}
+	if !v.IsValid() || !holdsInterfaces(v.Type()) {
+		return
+	}
+	if depth > maxPrintDepth {
+		panic(errCyclic)
+	}
+	if v.Kind() == reflect.Map {
+		for _, entry := range entries(v) {
+			checkAcyclic(view(v.Type().Elem(), entry[1]), depth+1)
+		}
+		return
+	}
+	for i := range v.Len() {
+		checkAcyclic(v.Index(i), depth+1)
+	}
+}
+
+func holdsInterfaces(t reflect.Type) bool {
+	kind := t.Kind()
+	return t.Name() == "" && (kind == reflect.Slice || kind == reflect.Array || kind == reflect.Map) &&
+		(t.Elem().Kind() == reflect.Interface || holdsInterfaces(t.Elem()))
+}
+
 func (w printer) print(p part) {
 	if p.depth > maxPrintDepth {
-		panic("the value contains itself")
+		panic(errCyclic)
 	}
 	if p.kind() == reflect.Interface {
 		w.printInterface(p)

@@ -198,5 +198,10 @@ func Promote(method Op, hops []Hop, byAddress bool) Op {
 	}
 }
 
-// NotNil passes on the pointer that a value method is about to be called through.
-func NotNil(_ *Frame, in, out []unsafe.Pointer) { *as[unsafe.Pointer](out[0]) = deref(in[0]) }
+// NotNil panics if a receiver, which is a pointer or an interface, is nil.
+// It passes a pointer on if there is a place for it.
+func NotNil(_ *Frame, in, out []unsafe.Pointer) {
+	if p := deref(in[0]); len(out) > 0 {
+		*as[unsafe.Pointer](out[0]) = p
+	}
+}

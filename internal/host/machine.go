@@ -3,6 +3,8 @@ package host
 import (
 	"context"
 	"io"
+	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -19,7 +21,8 @@ type Config struct {
 // A Machine runs the code of one session.
 type Machine struct {
 	Config
-	stdin stdin
+	stdin   stdin
+	process process
 
 	current atomic.Pointer[run] // the running cell's, or else idle
 	idle    *run
@@ -40,6 +43,7 @@ type Machine struct {
 func NewMachine(config Config) *Machine {
 	m := &Machine{Config: config}
 	m.stdin.machine = m
+	m.process.args = slices.Clone(os.Args[:1])
 	m.closed, m.close = context.WithCancel(context.Background())
 	m.idle = m.newRun(context.Background())
 	m.current.Store(m.idle)
@@ -105,6 +109,7 @@ const abandonAfter = 80 * time.Millisecond
 // Run runs a cell's Op, which takes no operands, and returns why it failed, or nil.
 // The goroutines of a whole program end with it.
 func (m *Machine) Run(ctx context.Context, op Op, wholeProgram bool) *Panic {
+	m.process.reset()
 	r := m.newRun(ctx)
 	m.current.Store(r)
 	defer m.current.Store(m.idle)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"log"
 	"os"
 	"reflect"
@@ -25,14 +24,16 @@ func init() {
 		"fmt.Print":   func(f *Frame, a ...any) (int, error) { return f.print(fmt.Sprint(a...)) },
 		"fmt.Println": func(f *Frame, a ...any) (int, error) { return f.print(fmt.Sprintln(a...)) },
 		"fmt.Printf":  func(f *Frame, s string, a ...any) (int, error) { return f.print(fmt.Sprintf(s, a...)) },
-		"fmt.Scan":    func(f *Frame, a ...any) (int, error) { return fmt.Fscan(&f.run.machine.stdin, a...) },
-		"fmt.Scanln":  func(f *Frame, a ...any) (int, error) { return fmt.Fscanln(&f.run.machine.stdin, a...) },
-		"fmt.Scanf":   func(f *Frame, s string, a ...any) (int, error) { return fmt.Fscanf(&f.run.machine.stdin, s, a...) },
+		"fmt.Scan":    func(f *Frame, a ...any) (int, error) { return fmt.Fscan(f.input(), a...) },
+		"fmt.Scanln":  func(f *Frame, a ...any) (int, error) { return fmt.Fscanln(f.input(), a...) },
+		"fmt.Scanf":   func(f *Frame, s string, a ...any) (int, error) { return fmt.Fscanf(f.input(), s, a...) },
 
-		"(*os.File).Read":  readFile,
-		"(*os.File).Close": closeFile,
-		"os.Exit":          (*Frame).exit,
-		"time.Sleep":       (*Frame).sleep,
+		"(*os.File).Read":        readFile,
+		"(*os.File).Write":       writeFile,
+		"(*os.File).WriteString": func(f *Frame, file *os.File, s string) (int, error) { return writeFile(f, file, []byte(s)) },
+		"(*os.File).Close":       closeFile,
+		"os.Exit":                (*Frame).exit,
+		"time.Sleep":             (*Frame).sleep,
 
 		"log.Fatal":             func(f *Frame, a ...any) { f.fatal(log.Default(), fmt.Sprint(a...)) },
 		"log.Fatalln":           func(f *Frame, a ...any) { f.fatal(log.Default(), fmt.Sprintln(a...)) },
@@ -71,27 +72,6 @@ func init() {
 		"(*encoding/json.Encoder).Encode": func(e *json.Encoder, v any) error { return withoutBoxes(e.Encode(v)) },
 		"(*encoding/json.Decoder).Decode": func(d *json.Decoder, v any) error { return decodeJSON(v, d.Decode) },
 	}
-}
-
-func (f *Frame) print(text string) (int, error) {
-	f.checkStopped() // fmt swallows the panic of a String method that was stopped
-	return io.WriteString(f.run.machine.Stdout, text)
-}
-
-func readFile(f *Frame, file *os.File, p []byte) (int, error) {
-	defer f.checkStopped()
-	if file == os.Stdin {
-		return f.run.machine.stdin.Read(p)
-	}
-	return file.Read(p)
-}
-
-// closeFile leaves the standard files open, which later cells need.
-func closeFile(file *os.File) error {
-	if file == os.Stdin || file == os.Stdout || file == os.Stderr {
-		return nil
-	}
-	return file.Close()
 }
 
 func (f *Frame) exit(status int) {
@@ -168,57 +148,6 @@ func (f *Frame) goInGroup(wg *sync.WaitGroup, task func()) {
 			f.run.fail(f.panic) // before Wait returns
 		}
 	}})
-}
-
-// anyInTree reports whether found holds for an error or for any that it wraps.
-func anyInTree(err error, found func(error) bool) bool {
-	if err == nil {
-		return false
-	}
-	if found(err) {
-		return true
-	}
-	if joined, ok := err.(interface{ Unwrap() []error }); ok {
-		for _, err := range joined.Unwrap() {
-			if anyInTree(err, found) {
-				return true
-			}
-		}
-	}
-	return anyInTree(errors.Unwrap(err), found)
-}
-
-func errorIs(err, target error) bool {
-	if b, ok := unbox(target).(Box); !ok || b.t.Layout.Comparable() {
-		return errors.Is(err, target)
-	}
-	return anyInTree(err, func(err error) bool {
-		e, ok := err.(interface{ Is(error) bool })
-		return ok && e.Is(target)
-	})
-}
-
-func errorAs(err error, target any) bool {
-	b, ok := unbox(target).(Box)
-	if !ok {
-		return errors.As(err, target)
-	}
-	if err == nil {
-		return false
-	}
-	if b.t.Kind != reflect.Pointer || b.value == unsafe.Pointer(nil) {
-		panic("errors: target must be a non-nil pointer")
-	}
-	if _, isError := method[func() string](b.t.Elem, "Error"); !isError && b.t.Elem.Kind != reflect.Interface {
-		panic("errors: *target must be interface or implement error")
-	}
-	return anyInTree(err, func(err error) bool {
-		if b.t.Elem.assign(b.value.(unsafe.Pointer), unbox(err)) {
-			return true
-		}
-		e, ok := err.(interface{ As(any) bool })
-		return ok && e.As(target)
-	})
 }
 
 var callThunk = CallValue(reflect.TypeFor[func()]())

@@ -5,7 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
-	"strings"
+	"strconv"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -35,7 +35,45 @@ func (f *function) binary(v *ssa.BinOp) {
 	case (v.Op == token.SHL || v.Op == token.SHR) && !is(v.Y.Type(), types.IsUnsigned):
 		f.faultIf(v.Y, token.LSS, host.NegativeShift)
 	}
-	f.assign(f.reg(v), "%s "+strings.ReplaceAll(v.Op.String(), "%", "%%")+" %s", f.regs(v.X, v.Y)...)
+	f.makeWay(f.reg(v), f.regs(v.X, v.Y)...)
+	f.storeInPlace(v)
+	dst := f.name(f.reg(v))
+	switch x, y := f.operands(v); {
+	case dst != x || isComparison(v.Op):
+		f.line("%s = %s %s %s", dst, x, v.Op, y)
+	case y == "1" && v.Op == token.ADD && kindOf(v.Type()) == reflect.Int:
+		f.line("%s++", dst)
+	default:
+		f.line("%s %s= %s", dst, v.Op, y)
+	}
+}
+
+func isComparison(op token.Token) bool { return op.Precedence() == token.EQL.Precedence() }
+
+// isInterpreted reports whether an instruction is a binary operation that yaegi does.
+func isInterpreted(instr ssa.Instruction) bool {
+	v, ok := instr.(*ssa.BinOp)
+	return ok && isScalar(v.X.Type()) && (v.Op != token.ADD || !is(v.Type(), types.IsString))
+}
+
+// operands spells the operands of a binary operation. A positive int or float64 beside a variable is
+// written as a literal, which is faster, and is a case in which yaegi gets literals right.
+func (f *function) operands(v *ssa.BinOp) (x, y string) {
+	spell := func(operand, other ssa.Value) string {
+		c, isConst := operand.(*ssa.Const)
+		_, bothConst := other.(*ssa.Const)
+		if isConst && !bothConst && v.Op != token.SHL && v.Op != token.SHR {
+			value := f.code.Registers[f.reg(c)]
+			switch number := value.Type.At(value.Constant); {
+			case number.Kind() == reflect.Int && number.Int() > 0:
+				return strconv.FormatInt(number.Int(), 10)
+			case number.Kind() == reflect.Float64 && number.Float() > 0:
+				return strconv.FormatFloat(number.Float(), 'e', -1, 64)
+			}
+		}
+		return f.name(f.reg(operand))
+	}
+	return spell(v.X, v.Y), spell(v.Y, v.X)
 }
 
 // faultIf panics if an integer compares so with zero.

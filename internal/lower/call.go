@@ -55,6 +55,14 @@ func (f *function) callOf(common *ssa.CallCommon) (call host.Call, operands []ss
 	return call, operands
 }
 
+// laterCall is callOf for go and defer, which panic at once if the interface is nil.
+func (f *function) laterCall(common *ssa.CallCommon) (host.Call, []ssa.Value) {
+	if common.IsInvoke() {
+		f.step(host.NotNil, f.regs(common.Value))
+	}
+	return f.callOf(common)
+}
+
 // checkReflection refuses to give a compiled function a value that it would misread.
 func (f *function) checkReflection(callee *ssa.Function, args []ssa.Value) {
 	for _, arg := range args {

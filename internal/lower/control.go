@@ -20,7 +20,8 @@ func (f *function) returnStep(instr *ssa.Return) {
 func (f *function) branch(instr *ssa.If) {
 	f.flush()
 	if test, ok := instr.Cond.(*ssa.BinOp); ok && isFusedTest(test) {
-		f.line("if %s {", f.expression("%s "+test.Op.String()+" %s", f.regs(test.X, test.Y)...))
+		x, y := f.operands(test)
+		f.line("if %s %s %s {", x, test.Op, y)
 	} else {
 		f.line("if %s {", f.name(f.reg(instr.Cond)))
 	}
@@ -46,7 +47,8 @@ func (f *function) edge(successor int, mayFallThrough bool) {
 	f.flush()
 	if f.order[to] <= f.order[f.block] && !f.loopPolls(to) {
 		f.step(host.Poll, nil)
-		f.line("turns++\nif turns > %d {\nturns = 0\nat = %d\ndo()\nif failed { return }\n}", turnsPerPoll, f.closeBatch())
+		f.line("turns++\nif turns < %d { goto b%d }", turnsPerPoll, to.Index)
+		f.line("turns = 0\nat = %d\ndo()\nif failed { return }", f.closeBatch())
 	}
 	empty := strings.HasSuffix(f.text.String(), ":\n") // yaegi fails on a label of a label
 	if !mayFallThrough || empty || f.order[to] != f.order[f.block]+1 {
@@ -111,69 +113,4 @@ func (f *function) move(t types.Type, dst, src host.Reg) {
 	default:
 		f.step(host.Move(f.typeOf(t)), []host.Reg{src}, dst)
 	}
-}
-
-// coalesce lets arithmetic of the current block write straight to the phi that it is meant for,
-// as the i++ of a loop does, where the phi's old value is no longer needed.
-func (f *function) coalesce() {
-	for successor, to := range f.block.Succs {
-		for _, phi := range phis(to) {
-			v, ok := phi.Edges[edgeIndex(f.block, successor)].(*ssa.BinOp)
-			if !ok || v.Block() != f.block || !isScalar(v.X.Type()) || !usedOnlyNearby(v) || liveAfter(phi, v) {
-				continue
-			}
-			if _, placed := f.values[v]; !placed {
-				f.values[v] = f.reg(phi)
-			}
-		}
-	}
-}
-
-// usedOnlyNearby reports whether a value is used only in its block and on the edges that leave it.
-func usedOnlyNearby(v *ssa.BinOp) bool {
-	for _, user := range *v.Referrers() {
-		phi, ok := user.(*ssa.Phi)
-		if !ok && user.Block() != v.Block() {
-			return false
-		}
-		for i := 0; ok && i < len(phi.Edges); i++ {
-			if phi.Edges[i] == v && phi.Block().Preds[i] != v.Block() {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// liveAfter reports whether the value of a phi may still be used after an instruction.
-func liveAfter(phi *ssa.Phi, instr ssa.Instruction) bool {
-	block := instr.Block()
-	usedIn := map[*ssa.BasicBlock]bool{}
-	for _, user := range *phi.Referrers() {
-		other, isPhi := user.(*ssa.Phi)
-		if !isPhi {
-			if user.Block() == block && slices.Index(block.Instrs, user) > slices.Index(block.Instrs, instr) {
-				return true
-			}
-			usedIn[user.Block()] = true
-			continue
-		}
-		for i, edge := range other.Edges {
-			if from := other.Block().Preds[i]; edge == phi {
-				if usedIn[from] = true; from == block {
-					return true
-				}
-			}
-		}
-	}
-	seen := map[*ssa.BasicBlock]bool{phi.Block(): true} // there the phi gets a new value
-	for pending := slices.Clone(block.Succs); len(pending) > 0; pending = pending[1:] {
-		if next := pending[0]; !seen[next] {
-			if seen[next] = true; usedIn[next] {
-				return true
-			}
-			pending = append(pending, next.Succs...)
-		}
-	}
-	return false
 }

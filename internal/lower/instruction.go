@@ -95,10 +95,10 @@ func (f *function) instruction(instr ssa.Instruction) {
 	case *ssa.Call:
 		f.call(v)
 	case *ssa.Go:
-		call, operands := f.callOf(&v.Call)
+		call, operands := f.laterCall(&v.Call)
 		f.step(host.Go(call), f.regs(operands...))
 	case *ssa.Defer:
-		call, operands := f.callOf(&v.Call)
+		call, operands := f.laterCall(&v.Call)
 		if v.DeferStack != nil {
 			operands = append(operands, v.DeferStack)
 		}

@@ -66,16 +66,45 @@ func (f *function) scalarVariable(address ssa.Value) (string, bool) {
 }
 
 func (f *function) load(v *ssa.UnOp) {
-	if variable, ok := f.scalarVariable(v.X); ok {
-		f.line("%s = %s", f.name(f.reg(v)), variable)
-	} else {
+	switch variable, ok := f.scalarVariable(v.X); {
+	case !ok:
 		f.compute(v, host.Load(f.typeOf(v.Type())), v.X)
+	case f.usedAtOnce(v):
+		f.inPlace[f.reg(v)] = variable
+	default:
+		f.line("%s = %s", f.name(f.reg(v)), variable)
+	}
+}
+
+// usedAtOnce reports whether a loaded value's only use is by yaegi, before anything can change memory.
+func (f *function) usedAtOnce(v *ssa.UnOp) bool {
+	const lookahead = 16
+	for _, instr := range f.ahead[:min(lookahead, len(f.ahead))] {
+		if !isInterpreted(instr) && !isLoad(instr) {
+			break
+		}
+		if users := *v.Referrers(); len(users) == 1 && users[0] == instr {
+			return isInterpreted(instr)
+		}
+	}
+	return false
+}
+
+// storeInPlace has yaegi compute straight into a variable, if the result is only stored there.
+func (f *function) storeInPlace(v *ssa.BinOp) {
+	if store, ok := f.ahead[0].(*ssa.Store); ok && store.Val == v && len(*v.Referrers()) == 1 && !isComparison(v.Op) {
+		if variable, ok := f.scalarVariable(store.Addr); ok {
+			f.inPlace[f.reg(v)] = variable
+		}
 	}
 }
 
 func (f *function) store(instr *ssa.Store) {
 	if field, ok := instr.Addr.(*ssa.FieldAddr); ok && structOf(elemOf(field.X.Type())).Field(field.Field).Name() == "_" {
 		return // a blank field stays zero, so that it never counts in a comparison
+	}
+	if _, done := f.inPlace[f.reg(instr.Val)]; done {
+		return
 	}
 	if variable, ok := f.scalarVariable(instr.Addr); ok {
 		f.line("%s = %s", variable, f.name(f.reg(instr.Val)))

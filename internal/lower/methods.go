@@ -84,8 +84,8 @@ func (p *Program) method(object *types.Func) host.Op {
 		if object.Origin().FullName() == "(*sync/atomic.Pointer[T])."+object.Name() {
 			compiled = reflect.TypeFor[*atomic.Pointer[byte]]() // every instance is alike in memory
 		}
-		if compiled == nil {
-			refuse("the method %s is not supported: use the functions of its package", object.FullName())
+		if compiled == nil { // of a type that only unexported fields have, which no cell can get at
+			return host.Fault("the method " + object.FullName() + " is not supported")
 		}
 		return p.machine.Method(compiled, object.Name())
 	case object.Origin() != object:

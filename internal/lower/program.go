@@ -117,6 +117,7 @@ func (p *Program) Lower(source Source) (*Unit, []Refusal) {
 
 // build makes the SSA form of a package, and of the compiled ones that it uses.
 func (p *Program) build(pkg *types.Package, file *ast.File, info *types.Info) *ssa.Package {
+	rangeOverLengths(file, info)
 	built := p.ssa.CreatePackage(pkg, []*ast.File{file}, info, false)
 	for _, object := range info.Uses {
 		if from := object.Pkg(); from != nil && object.Parent() == from.Scope() && !isOurs(from) && p.ssa.Package(from) == nil {

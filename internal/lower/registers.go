@@ -9,7 +9,6 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"kalmanac/internal/host"
-	"kalmanac/internal/symbols"
 )
 
 var intType = types.Typ[types.Int]
@@ -85,7 +84,7 @@ func components(v ssa.Value) (list []types.Type) {
 // global returns the address of a package-level variable.
 func (p *Program) global(object types.Object) unsafe.Pointer {
 	if !isOurs(object.Pkg()) {
-		return reflect.ValueOf(symbols.Value(object.Pkg().Path(), object.Name())).UnsafePointer()
+		return p.machine.Variable(object.Pkg().Path(), object.Name())
 	}
 	object = p.original(object)
 	if p.globals[object] == nil {

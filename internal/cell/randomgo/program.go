@@ -90,6 +90,7 @@ type generator struct {
 	labels    []string // of the loops around
 	results   []typ    // of the function around, if inFunc
 	inFunc    bool
+	nesting   int // of function literals
 	calls     int // how many more calls of random code the function at hand may hold
 }
 
@@ -155,11 +156,17 @@ func (g *generator) function() string {
 	return fmt.Sprintf("func %s(%s) (%s) %s\n", f.name, strings.Join(params, ", "), strings.Join(results, ", "), body)
 }
 
+const maxNesting = 3
+
 // body returns the block of a function.
 func (g *generator) body(results []typ, depth int) string {
 	labels, outer, inFunc, calls := g.labels, g.results, g.inFunc, g.calls
 	defer func() { g.labels, g.results, g.inFunc, g.calls = labels, outer, inFunc, calls }()
 	g.labels, g.results, g.inFunc, g.calls = nil, results, true, 1
+	defer func() { g.nesting-- }()
+	if g.nesting++; g.nesting > maxNesting {
+		return "{ return " + strings.Repeat("1", len(results)) + " }" // a literal has one result at most
+	}
 	return g.block(depth, g.returnStatement)
 }
 

@@ -68,8 +68,7 @@ func (g *generator) tupleAssignment() string {
 	if a == "" {
 		return g.print()
 	}
-	if g.IntN(2) == 0 {
-		b := g.place(t, true)
+	if b := g.place(t, true); b != "" && g.IntN(2) == 0 {
 		return fmt.Sprintf("%s, %s = %[2]s, %[1]s", a, b)
 	}
 	b, u := g.target([]typ{t, t, "int", "float64"})

@@ -1,0 +1,162 @@
+package lower
+
+import (
+	"go/token"
+	"go/types"
+	"reflect"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+)
+
+// schedule returns the instructions of each block in the compiler's order, and whether that differs
+// from go/ssa's. Late reads, and what depends on them, are held back until their call is made.
+func (p *Program) schedule(blocks []*ssa.BasicBlock) (order map[*ssa.BasicBlock][]ssa.Instruction, changed bool) {
+	var all []ssa.Instruction
+	for _, block := range blocks {
+		all = append(all, block.Instrs...)
+	}
+	calls, early := map[token.Pos]int{}, map[ssa.Value]bool{}
+	for i, instr := range all {
+		if isCall(instr) {
+			calls[instr.Pos()] = i
+		}
+		for _, v := range copiedEarly(instr) {
+			markOperands(v, early)
+		}
+	}
+
+	order = map[*ssa.BasicBlock][]ssa.Instruction{}
+	var held []ssa.Instruction
+	until, waits := map[ssa.Instruction]int{}, map[ssa.Value]int{}
+	for i, instr := range all {
+		block := instr.Block()
+		release := func(done int) {
+			held = slices.DeleteFunc(held, func(waiting ssa.Instruction) bool {
+				if until[waiting] <= done {
+					order[block] = append(order[block], waiting)
+				}
+				return until[waiting] <= done
+			})
+		}
+		v, _ := instr.(ssa.Value)
+		wait := 0
+		if call, late := p.late[instr.Pos()]; late && isRead(instr) && !early[v] {
+			wait = calls[call]
+		}
+		if _, isPhi := instr.(*ssa.Phi); !isPhi {
+			for _, operand := range instr.Operands(nil) {
+				wait = max(wait, waits[*operand], waits[rootOf(*operand)])
+			}
+		}
+		switch store, isStore := instr.(*ssa.Store); {
+		case wait <= i:
+			order[block] = append(order[block], instr)
+			release(i)
+			continue
+		case isStore: // into a literal, which is not complete until then
+			waits[rootOf(store.Addr)] = wait
+		case isCall(instr) || v == nil: // it cannot wait, so nothing does
+			release(len(all))
+			clear(waits)
+			order[block] = append(order[block], instr)
+			continue
+		default:
+			waits[v] = wait
+		}
+		held, until[instr], changed = append(held, instr), wait, true
+	}
+	return order, changed
+}
+
+// isCall reports whether an instruction is a call, a receive, or the end of an && or ||.
+func isCall(instr ssa.Instruction) bool {
+	switch instr := instr.(type) {
+	case *ssa.Call:
+		return true
+	case *ssa.UnOp:
+		return instr.Op == token.ARROW
+	case *ssa.Phi:
+		return instr.Comment == "&&" || instr.Comment == "||"
+	}
+	return false
+}
+
+func isLoad(instr any) bool {
+	load, ok := instr.(*ssa.UnOp)
+	return ok && load.Op == token.MUL
+}
+
+func isRead(instr ssa.Instruction) bool {
+	_, looksUp := instr.(*ssa.Lookup)
+	return looksUp || isLoad(instr)
+}
+
+// rootOf returns the variable or value that an address is part of.
+func rootOf(v ssa.Value) ssa.Value {
+	switch v := v.(type) {
+	case *ssa.FieldAddr:
+		return rootOf(v.X)
+	case *ssa.IndexAddr:
+		return rootOf(v.X)
+	}
+	return v
+}
+
+func isLiteral(v ssa.Value) bool {
+	alloc, ok := v.(*ssa.Alloc)
+	return ok && (alloc.Comment == "complit" || alloc.Comment == "slicelit")
+}
+
+// markOperands marks a value and all in its expression that it is computed from.
+func markOperands(v ssa.Value, marked map[ssa.Value]bool) {
+	instr, ok := v.(ssa.Instruction)
+	if _, isPhi := v.(*ssa.Phi); !ok || isPhi || marked[v] || isCall(instr) {
+		return
+	}
+	marked[v] = true
+	for _, operand := range instr.Operands(nil) {
+		markOperands(*operand, marked)
+	}
+	if !isLiteral(rootOf(v)) {
+		return
+	}
+	for _, user := range *v.Referrers() {
+		switch user := user.(type) {
+		case *ssa.Store:
+			markOperands(user.Val, marked)
+		case *ssa.FieldAddr, *ssa.IndexAddr:
+			markOperands(user.(ssa.Value), marked)
+		}
+	}
+}
+
+// copiedEarly returns the operands that the compiler evaluates where they stand.
+// It does so when it needs the address of a value that has none.
+func copiedEarly(instr ssa.Instruction) (operands []ssa.Value) {
+	switch instr := instr.(type) {
+	case *ssa.MakeInterface:
+		if !passedByValue(instr.X.Type()) {
+			operands = []ssa.Value{instr.X}
+		}
+	case *ssa.BinOp:
+		if kind := kindOf(instr.X.Type()); kind == reflect.Struct || kind == reflect.Array {
+			operands = []ssa.Value{instr.X, instr.Y}
+		}
+	}
+	return slices.DeleteFunc(operands, func(v ssa.Value) bool { return isLoad(v) && !isLiteral(v.(*ssa.UnOp).X) })
+}
+
+// passedByValue reports whether the compiler converts the type to an interface without its address.
+func passedByValue(t types.Type) bool {
+	switch u := t.Underlying().(type) {
+	case *types.Basic:
+		kind := kindOf(u)
+		return kind != reflect.Bool && kind != reflect.Int8 && kind != reflect.Uint8 && !is(u, types.IsComplex)
+	case *types.Struct:
+		return u.NumFields() == 1 && passedByValue(u.Field(0).Type())
+	case *types.Array:
+		return u.Len() == 1 && passedByValue(u.Elem())
+	}
+	return kindOf(t) == reflect.Slice
+}
