@@ -23,9 +23,6 @@ var (
 	goTestLimit   = flag.Duration("gotest-limit", time.Second, "how long one of Go's own tests may take before it counts as slow")
 )
 
-// knownDifferences lists the tests of Go's that fail here for a reason which the manual states.
-var knownDifferences = map[string]string{}
-
 // runnableGoTests returns the single-file "// run" tests of Go's that import only what a cell can.
 func runnableGoTests(t *testing.T, root string) (names []string) {
 	for folder := range strings.SplitSeq(*goTestFolders, ",") {
@@ -77,14 +74,12 @@ func TestGoTestFolder(t *testing.T) {
 				outcome = "slow"
 			case failure != nil && failure.Kind == cell.CompileError && strings.Contains(failure.Message, "not supported"):
 				outcome = "refused"
-			case knownDifferences[name] != "":
-				outcome = knownDifferences[name]
 			default:
 				outcome = "wrong"
 				t.Errorf("printed %.600q, want %.600q", got, want)
 			}
 			if counts[outcome]++; outcome != "passed" && failure != nil {
-				t.Logf("%s: %s", outcome, report(failure))
+				t.Logf("%s: %s", outcome, failure.Message)
 			}
 		})
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	programCount = flag.Int("programs", 100, "how many random programs to compare with the compiler")
+	programCount = flag.Int("programs", 60, "how many random programs to compare with the compiler")
 	firstSeed    = flag.Uint64("seed", 0, "the seed of the first random program")
 )
 

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"golang.org/x/tools/txtar"
+
+	"kalmanac/internal/symbols"
 )
 
 var update = flag.Bool("update", false, "rewrite the expected output in testdata/sessions")
@@ -41,7 +43,7 @@ func TestSessions(t *testing.T) {
 				record("stdout", n.stdout.take())
 				record("stderr", n.stderr.take())
 				if failure != nil {
-					record(string(failure.Kind), report(failure))
+					record(string(failure.Kind), strings.ReplaceAll(report(failure), strings.Join(symbols.Paths(), ", "), "(the packages)"))
 				}
 			}
 			if *update {

@@ -124,7 +124,7 @@ func (p *Program) fieldOffset(t types.Type, i int) uintptr {
 	if p.compiled(t) == nil && compiledOwner(u) == nil {
 		return layout.Field(i).Offset
 	}
-	// By name, since the unexported fields may not be those that the type data was made from.
+	// By name, since the type data leaves out the unexported fields.
 	for field := range layout.Fields() {
 		if field.Name == u.Field(i).Name() {
 			return field.Offset

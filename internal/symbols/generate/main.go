@@ -10,6 +10,7 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/gcexportdata"
@@ -54,11 +55,12 @@ func generate() error {
 	if packages.PrintErrors(pkgs) > 0 {
 		return errors.New("the packages do not compile")
 	}
+	pkgs = slices.DeleteFunc(pkgs, func(pkg *packages.Package) bool {
+		return strings.Contains(pkg.PkgPath, "/internal/") || len(pkg.GoFiles) == 0
+	})
+	makeOpaque(pkgs)
 	files := map[string][]byte{}
 	for _, pkg := range pkgs {
-		if strings.Contains(pkg.PkgPath, "/internal/") || len(pkg.GoFiles) == 0 {
-			continue
-		}
 		if err := describe(pkg, files); err != nil {
 			return fmt.Errorf("%s: %w", pkg.PkgPath, err)
 		}

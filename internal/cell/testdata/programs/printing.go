@@ -108,4 +108,5 @@ func main() {
 	fmt.Fprintf(w, "%v\t%v\nlonger\t%T\n", l, c, c)
 	w.Flush()
 	os.Stdout.WriteString("direct\n")
+	fmt.Println("end")
 }
