@@ -99,15 +99,11 @@ func copyExecutable(from, to string) error {
 	return os.Chmod(to, 0o755)
 }
 
-// Present reports whether dataDir holds a kernelspec whose program still exists.
-func Present(dataDir string) bool {
+// Starts reports whether dataDir holds a kernelspec that starts executable.
+func Starts(dataDir, executable string) bool {
 	data, err := os.ReadFile(filepath.Join(Folder(dataDir), specFile))
 	var s spec
-	if err != nil || json.Unmarshal(data, &s) != nil || len(s.Argv) == 0 {
-		return false
-	}
-	_, err = os.Stat(s.Argv[0])
-	return err == nil
+	return err == nil && json.Unmarshal(data, &s) == nil && len(s.Argv) > 0 && s.Argv[0] == executable
 }
 
 // Uninstall removes what Install wrote, and reports whether there was anything.

@@ -81,7 +81,6 @@ func TestReleaseArchive(t *testing.T) {
 	if testing.Short() || runtime.GOOS == "windows" {
 		t.Skip("builds everything again, and unpacks with tar")
 	}
-	t.Parallel()
 	u := newUser(t)
 	u.goTool(testenv.Root(t), nil, "run", "./tools/release", "--version", "v1.2.3", "--out", u.home, "--targets", runtime.GOOS+"/"+runtime.GOARCH).succeeds()
 	name := fmt.Sprintf("kalmanac-1.2.3-%s-%s", runtime.GOOS, runtime.GOARCH)

@@ -43,7 +43,7 @@ func openJupyter(args []string) error {
 	if err != nil {
 		return err
 	}
-	if !install.Present(data) {
+	if executable, _ := os.Executable(); !install.Starts(data, executable) {
 		if err := installIn(data); err != nil {
 			return err
 		}

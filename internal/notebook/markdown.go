@@ -1,13 +1,15 @@
 package notebook
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/base64"
 	"fmt"
-	"html"
 	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/yuin/goldmark"
@@ -15,9 +17,9 @@ import (
 	"github.com/yuin/goldmark/extension"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/renderer"
-	markup "github.com/yuin/goldmark/renderer/html"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
+	"golang.org/x/net/html"
 
 	"kalmanac/internal/media"
 )
@@ -31,8 +33,7 @@ func renderMarkdown(source, dir string, attachments map[string][]byte) string {
 	markdown := goldmark.New(
 		goldmark.WithExtensions(extension.GFM),
 		goldmark.WithParserOptions(parser.WithInlineParsers(util.Prioritized(own, 150))),
-		// Jupyter shows a text cell's HTML too. The page's policy keeps scripts from running.
-		goldmark.WithRendererOptions(markup.WithUnsafe(), renderer.WithNodeRenderers(util.Prioritized(own, 100))),
+		goldmark.WithRendererOptions(renderer.WithNodeRenderers(util.Prioritized(own, 100))),
 	)
 	var out strings.Builder
 	if err := markdown.Convert([]byte(source), &out); err != nil {
@@ -44,7 +45,7 @@ func renderMarkdown(source, dir string, attachments map[string][]byte) string {
 // attachments returns the pictures that were pasted into a text cell.
 func (c *Cell) attachments() map[string][]byte {
 	var stored map[string]map[string]multiline
-	_ = c.rest.get("attachments", &stored) // a broken one becomes a link, like any picture that is not found
+	_ = c.rest.get("attachments", &stored) // a broken one is only named, like any picture that is not found
 	pictures := map[string][]byte{}
 	for name, forms := range stored {
 		for _, content := range forms {
@@ -58,7 +59,7 @@ func (c *Cell) attachments() map[string][]byte {
 	return pictures
 }
 
-// ownMarkup is where a report differs from plain Markdown: in mathematics and in pictures.
+// ownMarkup is where a report differs from plain Markdown: in mathematics, pictures and HTML.
 type ownMarkup struct {
 	dir         string
 	attachments map[string][]byte
@@ -70,37 +71,94 @@ func (*ownMarkup) Trigger() []byte { return []byte{'$'} }
 
 // Parse keeps mathematics as it was written, or its stars and underscores would become emphasis.
 func (*ownMarkup) Parse(_ ast.Node, block text.Reader, _ parser.Context) ast.Node {
-	line, segment := block.PeekLine()
-	formula := mathematics.Find(line)
-	if formula == nil {
+	node := ast.NewCodeSpan()
+	take := func(n int) {
+		_, segment := block.PeekLine()
+		node.AppendChild(node, ast.NewRawTextSegment(segment.WithStop(segment.Start+n)))
+		block.Advance(n)
+	}
+	line, _ := block.PeekLine()
+	if formula := mathematics.Find(line); formula != nil {
+		take(len(formula))
+		return node
+	}
+	fence := []byte("$$")
+	if !bytes.HasPrefix(line, fence) {
 		return nil
 	}
-	block.Advance(len(formula))
-	node := ast.NewCodeSpan()
-	node.AppendChild(node, ast.NewRawTextSegment(segment.WithStop(segment.Start+len(formula))))
-	return node
+	for take(len(fence)); ; take(len(line)) {
+		if line, _ = block.PeekLine(); len(line) == 0 {
+			return nil // the parser goes back to the dollar sign
+		}
+		if end := bytes.Index(line, fence); end >= 0 {
+			take(end + len(fence))
+			return node
+		}
+	}
 }
 
 func (m *ownMarkup) RegisterFuncs(r renderer.NodeRendererFuncRegisterer) {
-	r.Register(ast.KindImage, m.renderImage)
+	for _, kind := range []ast.NodeKind{ast.KindImage, ast.KindRawHTML, ast.KindHTMLBlock} {
+		r.Register(kind, func(w util.BufWriter, source []byte, node ast.Node, entering bool) (ast.WalkStatus, error) {
+			if entering {
+				w.WriteString(m.render(node, source))
+			}
+			return ast.WalkSkipChildren, nil
+		})
+	}
 }
 
-// renderImage puts a picture into the page, or links to one that is not at hand.
-func (m *ownMarkup) renderImage(w util.BufWriter, source []byte, node ast.Node, entering bool) (ast.WalkStatus, error) {
-	if !entering {
-		return ast.WalkContinue, nil
+func (m *ownMarkup) render(node ast.Node, source []byte) string {
+	var written []byte
+	switch node := node.(type) {
+	case *ast.Image:
+		if label, ok := node.FirstChild().(*ast.Text); ok {
+			written = label.Value(source)
+		}
+		return m.picture(string(node.Destination), string(written))
+	case *ast.RawHTML:
+		written = node.Segments.Value(source)
+	case *ast.HTMLBlock:
+		if written = node.Lines().Value(source); node.HasClosure() {
+			written = append(written, node.ClosureLine.Value(source)...)
+		}
 	}
-	destination := string(node.(*ast.Image).Destination)
-	var label string
-	if t, ok := node.FirstChild().(*ast.Text); ok {
-		label = html.EscapeString(string(t.Value(source)))
+	return m.plainHTML(written)
+}
+
+var plainTags = strings.Fields(`b blockquote br center code dd del details div dl dt em h1 h2 h3 h4 h5 h6 hr i kbd li
+	mark ol p pre s small span strong sub summary sup table tbody td th thead tr u ul`)
+
+// plainHTML keeps pictures, and formatting without its attributes. Any other tag becomes text.
+func (m *ownMarkup) plainHTML(fragment []byte) string {
+	var out strings.Builder
+	for tokens := html.NewTokenizer(bytes.NewReader(fragment)); tokens.Next() != html.ErrorToken; {
+		switch t := tokens.Token(); {
+		case t.Type == html.CommentToken:
+		case t.Type == html.TextToken:
+			out.WriteString(html.EscapeString(t.Data))
+		case t.Data == "img":
+			attributes := map[string]string{}
+			for _, a := range t.Attr {
+				attributes[a.Key] = a.Val
+			}
+			out.WriteString(m.picture(attributes["src"], attributes["alt"]))
+		case slices.Contains(plainTags, t.Data):
+			t.Attr = nil
+			out.WriteString(t.String())
+		default:
+			out.WriteString(html.EscapeString(t.String()))
+		}
 	}
+	return out.String()
+}
+
+// picture puts a picture into the page, or names one that is not at hand.
+func (m *ownMarkup) picture(destination, label string) string {
 	if address := m.address(destination); address != "" {
-		fmt.Fprintf(w, `<img src="%s" alt="%s">`, html.EscapeString(address), label)
-	} else {
-		fmt.Fprintf(w, `<a href="%s">[picture] %s</a>`, html.EscapeString(destination), label)
+		return fmt.Sprintf(`<img src="%s" alt="%s">`, html.EscapeString(address), html.EscapeString(label))
 	}
-	return ast.WalkSkipChildren, nil
+	return html.EscapeString(fmt.Sprintf("[%s: %s]", cmp.Or(label, "picture"), destination))
 }
 
 func (m *ownMarkup) address(destination string) string {

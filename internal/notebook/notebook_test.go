@@ -127,7 +127,8 @@ func TestReport(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(dir, "a b.gif"), []byte("GIF89a"), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	nb := ParseScript("// %% [markdown]\n// # A & B\n// $a*b*c$ ![here](a%20b.gif) ![gone](gone.png)\n// %%\nif a < b { _ = \"</pre>\" } // c")
+	nb := ParseScript("// %% [markdown]\n// # A & B\n// $a*b*c$ ![here](a%20b.gif) ![gone](gone.png)\n" +
+		"// $$\n// x*y*z\n// $$ <b onclick=x>b</b> [l](javascript:x) $$ open\n// <script>a</script>\n// %%\nif a < b { _ = \"</pre>\" } // c")
 	nb.Cells[1].Outputs = []Output{
 		{Stream: workspace.Stdout, Text: []byte("<i>\xff")},
 		{Shown: media.Bundle{Text: `"x"`, SVG: "<svg onload=x>"}},
@@ -135,7 +136,8 @@ func TestReport(t *testing.T) {
 	}
 	page := string(nb.HTML("n", dir))
 	for _, want := range []string{
-		"<title>A &amp; B</title>", "<code>$a*b*c$</code>", `<img src="data:image/gif;base64,R0lGODlh" alt="here">`, `<a href="gone.png">`,
+		"<title>A &amp; B</title>", "<code>$a*b*c$</code>", `<img src="data:image/gif;base64,R0lGODlh" alt="here">`, "[gone: gone.png]",
+		"<code>$$ x*y*z $$</code>", "$$ open", "<b>b</b>", "&lt;script&gt;a&lt;/script&gt;", `<a href="">l</a>`,
 		`<span class="keyword">if</span> a &lt; b`, "&#34;&lt;/pre&gt;&#34;", "&lt;i&gt;\uFFFD", `alt="&#34;x&#34;"`, "data:image/svg+xml;base64,", "&lt;u&gt;",
 	} {
 		if !strings.Contains(page, want) {
