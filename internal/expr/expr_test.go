@@ -34,15 +34,13 @@ type point struct {
 
 func evaluate(t testing.TB, g *Graph, x Node, at point, in ...int) float64 {
 	t.Helper()
-	compile := g.Compile
 	for _, i := range in {
 		var err error
 		if x, err = g.Derivative(x, i); err != nil {
 			t.Fatal(err)
 		}
-		compile = g.CompileDerivatives
 	}
-	run := compile([]Node{x}).Run([]float64{at.a, at.b, 0.5, 4, 7, 10})
+	run := g.Compile([]Node{x}, in...).Run([]float64{at.a, at.b, 0.5, 4, 7, 10})
 	n := max(at.n, 1)
 	covariate := make([]float64, n)
 	covariate[n-1] = at.x
@@ -98,6 +96,7 @@ func TestDerivativesAtEdges(t *testing.T) {
 		{"x^b", point{b: 0.5}, []int{1}, 0},
 		{"x^b", point{b: 0.5}, []int{1, 1}, 0},
 		{"sqrt(x*a^2)", point{a: 2}, []int{0, 0}, 0},
+		{"sqrt(a*b)", point{a: 2}, []int{0, 0}, 0},
 		{"abs(x*a)", point{a: 2}, []int{0}, 0},
 		{"abs(a)", point{a: -2}, []int{0}, -1},
 		{"abs(a)^2", point{}, []int{0, 0}, 2},

@@ -8,11 +8,11 @@ import (
 // A Program computes several expressions at once. It never changes, and is
 // safe for concurrent use.
 type Program struct {
-	initial    []float64 // the registers, with the constants in place
-	static     []instruction
-	timed      []instruction
-	outputs    []int32
-	derivative bool
+	initial []float64 // the registers, with the constants in place
+	static  []instruction
+	timed   []instruction
+	outputs []int32
+	in      []int // the parameters in which the outputs are derivatives
 }
 
 // An instruction sets register to from registers a and b, or from input a.
@@ -21,10 +21,12 @@ type instruction struct {
 	to, a, b int32
 }
 
-// Compile returns the program that computes outputs.
-func (g *Graph) Compile(outputs []Node) *Program {
+// Compile returns the program that computes outputs. If they are derivatives, in lists
+// the parameters that they were taken in, and the program is to be run only where the
+// expressions that they come from are finite.
+func (g *Graph) Compile(outputs []Node, in ...int) *Program {
 	register := map[Node]int32{}
-	p := new(Program)
+	p := &Program{in: in}
 	var emit func(x Node) int32
 	emit = func(x Node) int32 {
 		if r, ok := register[x]; ok {
@@ -48,14 +50,6 @@ func (g *Graph) Compile(outputs []Node) *Program {
 	for _, x := range outputs {
 		p.outputs = append(p.outputs, emit(x))
 	}
-	return p
-}
-
-// CompileDerivatives is Compile for results of Derivative. They are to be run
-// only where the expressions that they come from are finite.
-func (g *Graph) CompileDerivatives(outputs []Node) *Program {
-	p := g.Compile(outputs)
-	p.derivative = true
 	return p
 }
 
@@ -97,16 +91,16 @@ func (run Run) At(n int, covariates [][]float64) {
 func (run Run) Value(k int) float64 {
 	out := run.program.outputs[k]
 	v := run.registers[out]
-	if math.IsNaN(v) && run.program.derivative {
+	if math.IsNaN(v) && len(run.program.in) > 0 {
 		return run.withFirmZeros()[out]
 	}
 	return v
 }
 
 // withFirmZeros computes the registers again, letting a zero that holds for all
-// values of the parameters win over an infinite factor. So the derivatives of
-// x^b and sqrt(x*a) are 0 where the covariate x is 0, and the second one of a^n
-// is 0 at n = 1. A zero at these parameters alone settles nothing.
+// values of the parameters in question win over an infinite factor. So the
+// derivatives in a of x^a and sqrt(x*a) are 0 where x is 0, and the second one of
+// a^n is 0 at n = 1. A zero at this value of a alone settles nothing.
 func (run Run) withFirmZeros() []float64 {
 	r := slices.Clone(run.registers)
 	varies := make([]bool, len(r))
@@ -114,7 +108,7 @@ func (run Run) withFirmZeros() []float64 {
 	for _, in := range slices.Concat(run.program.static, run.program.timed) {
 		switch {
 		case in.op < opNeg:
-			varies[in.to] = in.op == opParam
+			varies[in.to] = in.op == opParam && slices.Contains(run.program.in, int(in.a))
 		case in.op == opMul && firmZero(in.b),
 			(in.op == opMul || in.op == opDiv) && firmZero(in.a),
 			in.op == opPow && firmZero(in.a) && r[in.b] > 0:

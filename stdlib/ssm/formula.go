@@ -169,7 +169,7 @@ func (c *parsedFormula) entryName(id matrixID, row, col int) string {
 
 // differentiate makes the sheets of the cells and of their first and second derivatives.
 func (c *parsedFormula) differentiate(cells []cell) error {
-	c.sheets = map[derivative]*sheet{undifferentiated: c.newSheet(cells, c.graph.Compile)}
+	c.sheets = map[derivative]*sheet{undifferentiated: c.newSheet(cells)}
 	c.sheets[undifferentiated].constants.G = append(c.sheets[undifferentiated].constants.G, c.shape.identityG()...)
 	derive := func(d derivative, of []cell, in int) (derived []cell, err error) {
 		for _, e := range of {
@@ -180,7 +180,7 @@ func (c *parsedFormula) differentiate(cells []cell) error {
 			}
 		}
 		if derived != nil {
-			c.sheets[d] = c.newSheet(derived, c.graph.CompileDerivatives)
+			c.sheets[d] = c.newSheet(derived, d.i, in)
 		}
 		return derived, nil
 	}
@@ -196,7 +196,7 @@ func (c *parsedFormula) differentiate(cells []cell) error {
 	return nil
 }
 
-func (c *parsedFormula) newSheet(cells []cell, compile func([]expr.Node) *expr.Program) *sheet {
+func (c *parsedFormula) newSheet(cells []cell, in ...int) *sheet {
 	s := &sheet{cells: cells}
 	for _, e := range cells {
 		group := &s.mixed
@@ -216,7 +216,7 @@ func (c *parsedFormula) newSheet(cells []cell, compile func([]expr.Node) *expr.P
 			nodes = append(nodes, e.node)
 		}
 		if nodes != nil {
-			group.program = compile(nodes)
+			group.program = c.graph.Compile(nodes, in...)
 		}
 	}
 	return s

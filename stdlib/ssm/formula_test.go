@@ -2,8 +2,10 @@ package ssm
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -113,6 +115,16 @@ func TestAnOwnStartIsDifferentiated(t *testing.T) {
 	sameDerivatives(t, must(Differentiate(New(own), y, p))(t), must(Differentiate(New(AR(1)), y, p))(t), 1e-12)
 }
 
+func TestACorrelationWithAVarianceAtZeroIsDifferentiated(t *testing.T) {
+	f := Formula{
+		Name: "trend", Params: []Param{Variance("var"), Variance("t"), Between("r", -1, 1)},
+		F: "1, 1; 0, 1", Q: "var, r*sqrt(var*t); r*sqrt(var*t), t", H: "1, 0",
+	}
+	got := must(Differentiate(New(f), series.Nile(), Params{"trend.var": 1500, "trend.t": 0, "trend.r": 0.5, "noise.var": 15000}))(t)
+	want := must(Differentiate(New(LocalLinearTrend()), series.Nile(), Params{"trend.var": 1500, "trend.slope.var": 0, "noise.var": 15000}))(t)
+	wantClose(t, "the curvature", got.Hessian.At(0, 0), want.Hessian.At(0, 0), 1e-10)
+}
+
 func TestTheStartIsDecidedFromTheMiddleOfTheRanges(t *testing.T) {
 	for F, want := range map[string]string{
 		"a, 0; 0, 0.5": "stationary", "2*a, 0; 0, 0.5": "diffuse", "1, 1; 0, a": "diffuse", "2, -1; 1, 0": "diffuse",
@@ -194,7 +206,8 @@ H = [ 1  0 ]`; got != want {
 	}
 }
 
-// BenchmarkWritten times one model with a component built in, as a Formula and as a Func.
+// BenchmarkWritten reports the time of a component written by the user over that of the
+// same one built in. The two take turns and the median is taken, so other load cancels.
 func BenchmarkWritten(b *testing.B) {
 	y := series.Airline().Log()
 	seasonal := Formula{Name: "seasonal", Params: []Param{Variance("var")}, Q: "var"}
@@ -202,32 +215,41 @@ func BenchmarkWritten(b *testing.B) {
 	for i := range 10 {
 		seasonal.F += ";" + strings.Repeat("0,", i) + "1" + strings.Repeat(",0", 10-i)
 	}
-	seasonalParams := Params{"trend.var": 1e-4, "seasonal.var": 1e-4, "noise.var": 1e-3}
+	x := series.Of(series.Seatbelts("petrol").Values())
+	lever := Formula{Name: "x", F: "1", H: "x", Covariates: map[string]series.Series{"x": x}}
+	differenced := handCycle()
+	differenced.First, differenced.Second = nil, nil
 	for _, c := range []struct {
-		name   string
-		model  *Model
-		params Params
+		name             string
+		written, builtin Component
+		params           Params
 	}{
-		{"cycle/builtin", New(Trend(1), Cycle()), cycleParams},
-		{"cycle/Formula", New(Trend(1), formulaCycle()), cycleParams},
-		{"cycle/Func", New(Trend(1), handCycle()), cycleParams},
-		{"seasonal/builtin", New(Trend(2), Seasonal(12)), seasonalParams},
-		{"seasonal/Formula", New(Trend(2), seasonal), seasonalParams},
+		{"cycle/Formula", formulaCycle(), Cycle(), cycleParams},
+		{"seasonal/Formula", seasonal, Seasonal(12), Params{"trend.var": 1e-4, "seasonal.var": 1e-4, "noise.var": 1e-3}},
+		{"regression/Formula", lever, Regression("x", x), Params{"trend.var": 1e-4, "noise.var": 1e-3}},
+		{"cycle/Func", handCycle(), Cycle(), cycleParams},
+		{"cycle/differenced", differenced, Cycle(), cycleParams},
 	} {
-		b.Run("LogLik/"+c.name, func(b *testing.B) {
-			for b.Loop() {
-				must(LogLik(c.model, y, c.params))(b)
-			}
-		})
-		b.Run("Differentiate/"+c.name, func(b *testing.B) {
-			for b.Loop() {
-				must(Differentiate(c.model, y, c.params))(b)
-			}
-		})
-		b.Run("Climb/"+c.name, func(b *testing.B) {
-			for b.Loop() {
-				must(Fit(c.model, y, From(c.params)))(b)
-			}
-		})
+		models := [2]*Model{New(Trend(1), c.written), New(Trend(1), c.builtin)}
+		for k, work := range []func(*Model){
+			func(m *Model) { must(LogLik(m, y, c.params))(b) },
+			func(m *Model) { must(Differentiate(m, y, c.params))(b) },
+			func(m *Model) { must(Fit(m, y, From(c.params)))(b) },
+		} {
+			b.Run(c.name+[]string{"/LogLik", "/Differentiate", "/Climb"}[k], func(b *testing.B) {
+				var ratios []float64
+				for b.Loop() {
+					var seconds [2]float64
+					for i, m := range models {
+						begin := time.Now()
+						work(m)
+						seconds[i] = time.Since(begin).Seconds()
+					}
+					ratios = append(ratios, seconds[0]/seconds[1])
+				}
+				slices.Sort(ratios)
+				b.ReportMetric(ratios[len(ratios)/2], "×builtin")
+			})
+		}
 	}
 }
