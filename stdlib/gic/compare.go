@@ -41,7 +41,7 @@ type Row struct {
 // its term in all of them, though their filters still see it, and each climbs again from its fit.
 func Compare(fits ...*ssm.Fitted) (*Comparison, error) { return CompareWith(fits) }
 
-// CompareWith is [Compare] for a slice, with options.
+// CompareWith is [Compare] for a slice. Of the options, only ssm.Context concerns it.
 func CompareWith(fits []*ssm.Fitted, options ...ssm.Option) (*Comparison, error) {
 	if err := oneSeries(fits); err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func difference(a, b series.Series) string {
 // rank completes rows that have a name and either a fit or an error.
 func rank(rows []Row, options []ssm.Option) (*Comparison, error) {
 	c := &Comparison{Rows: rows}
-	if err := c.level(options); err != nil {
+	if err := c.level(onlyContext(options)); err != nil {
 		return nil, err
 	}
 	names := make([]string, len(rows))
@@ -154,7 +154,7 @@ func (c *Comparison) level(options []ssm.Option) error {
 		}
 		err := each("Comparing", len(behind), options, func(i int, options []ssm.Option) error {
 			row, fit := behind[i], behind[i].Fit
-			row.Fit, row.Err = fit.Refit(fit.Series(), slices.Concat(options, []ssm.Option{ssm.From(fit.Params), ssm.Omit(c.Dropped...)})...)
+			row.Fit, row.Err = fit.Refit(fit.Series(), with(options, ssm.From(fit.Params), ssm.Omit(c.Dropped...))...)
 			return nil
 		})
 		if err != nil {

@@ -50,7 +50,7 @@ func At(model *ssm.Model, y series.Series, params ssm.Params, options ...ssm.Opt
 	if in.Maximum && len(in.Unidentified) > 0 {
 		return nil, unidentified(in)
 	}
-	return from(model.Name(), in)
+	return from(in)
 }
 
 // Of returns the criteria of a fit. It refuses one whose parameters are not all identified.
@@ -64,7 +64,7 @@ func Of(fit *ssm.Fitted, options ...ssm.Option) (*Criterion, error) {
 	if len(fit.Information.Unidentified) > 0 {
 		return nil, unidentified(fit.Information)
 	}
-	return from(fit.Name(), fit.Information)
+	return from(fit.Information)
 }
 
 var errNoFit = errors.New("there is no fit; make one with ssm.Fit, and look at its error")
@@ -74,14 +74,14 @@ func unidentified(in *ssm.Information) error {
 		strings.Join(in.Unidentified, ", "))
 }
 
-func from(name string, in *ssm.Information) (*Criterion, error) {
+func from(in *ssm.Information) (*Criterion, error) {
 	shares, definite, err := shares(in)
 	if err != nil {
 		return nil, err
 	}
 	p, N := float64(len(in.Names)), float64(in.Observations)
 	c := &Criterion{
-		Model: name, LogLik: in.LogLik, Observations: in.Observations,
+		Model: in.Model, LogLik: in.LogLik, Observations: in.Observations,
 		AIC: -2*in.LogLik + 2*p, BIC: -2*in.LogLik + p*math.Log(N),
 		Names: slices.Clone(in.Names), Shares: shares, I: clone(in.I), J: clone(in.J),
 		Boundary: slices.Clone(in.Boundary), Sound: in.Maximum && definite,
@@ -96,6 +96,8 @@ func from(name string, in *ssm.Information) (*Criterion, error) {
 	c.Notes = slices.Concat(cautions(in, definite), in.Notes)
 	return c, nil
 }
+
+const boundAdvice = "J need not be positive definite at a bound. Hold the parameter there with WithFixed, or ask gic.EIC."
 
 // cautions says what limits the meaning of Bias.
 func cautions(in *ssm.Information, definite bool) (notes []string) {
@@ -117,6 +119,9 @@ func cautions(in *ssm.Information, definite bool) (notes []string) {
 	}
 	if stopped := slices.DeleteFunc(slices.Clone(in.Boundary), func(name string) bool { return slices.Contains(in.Idle, name) }); len(stopped) > 0 {
 		notes = append(notes, "At a bound, and kept in the trace as if free: "+strings.Join(stopped, ", ")+".")
+		if in.Maximum && !definite {
+			notes = append(notes, boundAdvice)
+		}
 	}
 	return notes
 }

@@ -129,7 +129,11 @@ func (r Row) footnotes() []string {
 	case r.Fit == nil:
 		return nil
 	case !r.Sound:
-		return append([]string{"The GIC of a row marked in capitals is no basis for a choice."}, r.Fit.Information.Notes...)
+		notes := []string{"The GIC of a row marked in capitals is no basis for a choice."}
+		if slices.Contains(r.Notes, boundAdvice) {
+			notes = append(notes, boundAdvice)
+		}
+		return append(notes, r.Fit.Information.Notes...)
 	}
 	return r.Fit.Information.Notes
 }

@@ -83,12 +83,24 @@ func (c referenceCase) model(t testing.TB) *ssm.Model {
 		"paper: AR 2":     ssm.New(trend, seasonal, ssm.AR(2)).WithStart(paper),
 		"Nile":            ssm.New(ssm.Trend(1)),
 		"airline":         ssm.New(trend, seasonal, ssm.AR(2)),
+		"seatbelts": ssm.New(ssm.Trend(1), seasonal,
+			ssm.Regression("petrol", series.Seatbelts("petrol").Log()), ssm.Regression("law", series.Seatbelts("law"))),
+		"level + damped cycle": ssm.New(ssm.Trend(1), ssm.Cycle()),
+		"level + ARMA":         ssm.New(ssm.Trend(1), ssm.ARMA(2, 1)),
+		"every matrix": ssm.New(ssm.Formula{
+			Name: "all", Params: []ssm.Param{ssm.Between("a", -1, 1), ssm.Real("g"), ssm.Real("h"), ssm.Variance("var")},
+			F: "a*cos(g), 0.5*a^2; -a*sin(g), 0.3", G: "1, 0; g, 1", Q: "var, 0; 0, 2*var*g^2", H: "1, h*cos(2*pi*n/12)", R: "var*h^2",
+		}).WithStart(ssm.Known([]float64{2, 0}, [][]float64{{1, 0.2}, {0.2, 0.5}})),
+		"a parameter in F": ssm.New(ssm.Formula{
+			Name: "damped", Params: []ssm.Param{ssm.Between("phi", 0, 1), ssm.Variance("var")},
+			F: "1, 1; 0, phi", G: "0; 1", Q: "var", H: "1, 0", Diffuse: []int{0, 1},
+		}),
 	} {
 		if strings.HasPrefix(c.Name, name) {
 			return model
 		}
 	}
-	t.Skipf("no model for %q", c.Name)
+	t.Fatalf("no model for %q", c.Name)
 	return nil
 }
 
@@ -98,7 +110,6 @@ func TestTheBiasOfEveryReferenceCase(t *testing.T) {
 			got := must(At(c.model(t), c.series(t), c.Params))(t)
 			near(t, "Bias", got.Bias, c.Bias, 1e-5)
 			near(t, "GIC", got.GIC, -2*c.LogLik+2*c.Bias, 3e-5)
-			t.Log(got)
 			if strings.Contains(c.Name, "initial") && (got.Sound || !strings.Contains(got.String(), "no basis for a choice")) {
 				t.Errorf("an initial model passes for a maximum:\n%v", got)
 			}

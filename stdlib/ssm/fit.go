@@ -14,6 +14,9 @@ type Fitted struct {
 	Params Params // every parameter, the fixed and the shared ones too
 	LogLik float64
 
+	// Penalty is the weighted penalty at Params, if [Penalize] gave one. LogLik is without it.
+	Penalty float64
+
 	// Converged is whether the gradient is zero at Params and no direction curves upward.
 	// Stop says in words why the climb ended.
 	Converged bool

@@ -15,6 +15,7 @@ import (
 // Information is what a series says about the parameters near some values of them.
 // Standard errors and GIC rest on it. Its matrices are in θ, as [Derivatives] are.
 type Information struct {
+	Model        string   // in one line, with any penalty
 	Names        []string // the order of the rows and columns
 	LogLik       float64  // without any penalty
 	Observations int      // N, the number of terms in LogLik
@@ -76,6 +77,13 @@ func (w *worker) examine(f *Fitted) (err error) {
 	}
 	f.Information.Maximum, f.Information.Boundary = f.Converged, slices.Clone(f.Boundary)
 	f.Unidentified = slices.Clone(f.Information.Unidentified)
+	if w.penalty != nil {
+		jet, err := w.penalty(f.values, nil, 0)
+		if err != nil {
+			return err
+		}
+		f.Penalty = jet[0]
+	}
 	for n, omitted := range w.omitted {
 		if omitted {
 			f.Omitted = append(f.Omitted, n)
@@ -88,7 +96,7 @@ func (w *worker) inform(d *Derivatives) (*Information, error) {
 	p, N := len(d.Names), float64(d.Observations)
 	in := &Information{
 		Names: slices.Clone(d.Names), LogLik: d.LogLik, Observations: d.Observations, I: &mat.SymDense{}, J: &mat.SymDense{},
-		Maximum: true, Notes: slices.Clone(d.Notes), model: d.model, values: d.values,
+		Model: w.title(d.model), Maximum: true, Notes: slices.Clone(d.Notes), model: d.model, values: d.values,
 	}
 	if p == 0 {
 		return in, nil

@@ -14,6 +14,8 @@ type settings struct {
 	from    Params // nil for a global search
 	omit    []int
 	forward bool
+
+	penalties []weighted
 }
 
 func newSettings(options []Option) settings {

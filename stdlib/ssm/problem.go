@@ -52,6 +52,10 @@ func newProblem(model *Model, y series.Series, beyond int, options []Option) (*p
 		}
 		pr.omitted[n] = true
 	}
+	var err error
+	if pr.penalty, err = model.bindPenalties(pr.penalties); err != nil {
+		return nil, err
+	}
 	return pr, pr.bind()
 }
 

@@ -11,11 +11,18 @@ func (f *Fitted) Name() string {
 	if f.Model() == nil {
 		return "no fit"
 	}
-	return f.model.Name()
+	return f.settings.title(f.model)
 }
 
-// Refit is [Fit] of the same model to y, with the same penalty and the same terms omitted.
-// Like Fit it searches afresh; with From(f.Params) it climbs once from this fit.
+func (s settings) title(m *Model) string {
+	if penalty := s.penaltyName(); penalty != "" {
+		return m.Name() + ", penalty " + penalty
+	}
+	return m.Name()
+}
+
+// Refit is [Fit] of the same model to y, under the fit's own penalty and with its terms
+// omitted. Like Fit it searches afresh; with From(f.Params) it climbs once from this fit.
 func (f *Fitted) Refit(y series.Series, options ...Option) (*Fitted, error) {
 	if f.Model() == nil {
 		return nil, errNoFit
@@ -23,10 +30,10 @@ func (f *Fitted) Refit(y series.Series, options ...Option) (*Fitted, error) {
 	return Fit(f.model, y, f.inherited(y, options)...)
 }
 
-// inherited puts before the options those that define what the fit maximised, on y.
+// inherited adds to the options what defines the function that the fit maximised, on y.
 func (f *Fitted) inherited(y series.Series, options []Option) []Option {
-	own := Option{func(s *settings) {
-		s.omit = slices.DeleteFunc(slices.Clone(f.settings.omit), func(n int) bool { return n >= y.Len() })
-	}}
-	return append([]Option{own}, options...)
+	return append(slices.Clip(options), Option{func(s *settings) {
+		s.penalties = f.settings.penalties
+		s.omit = append(s.omit, slices.DeleteFunc(slices.Clone(f.settings.omit), func(n int) bool { return n >= y.Len() })...)
+	}})
 }

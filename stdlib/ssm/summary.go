@@ -34,6 +34,9 @@ func (f *Fitted) usage() string {
 	if dropped := len(observed(f.y.Values())) - d.Observations - len(d.Spent); dropped > 0 {
 		text += fmt.Sprintf(" The terms of %d are omitted.", dropped)
 	}
+	if f.settings.penaltyName() != "" {
+		text += fmt.Sprintf(" The penalty is %s, and is not in it.", table.Fixed(f.Penalty, 4))
+	}
 	return text
 }
 
@@ -130,7 +133,7 @@ func (in *Information) report() table.Report {
 		return table.Report{{Title: "No information"}}
 	}
 	report := table.Report{
-		{Title: "Information: " + in.model.Name(), Header: append([]string{"I"}, in.Names...)},
+		{Title: "Information: " + in.Model, Header: append([]string{"I"}, in.Names...)},
 		{Header: append([]string{"J"}, in.Names...), Notes: append([]string{usage(in.LogLik, in.Observations, 0)}, in.remarks()...)},
 	}
 	for i, name := range in.Names {

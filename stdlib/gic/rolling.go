@@ -1,0 +1,198 @@
+package gic
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"kalmanac/internal/table"
+	"kalmanac/stdlib/series"
+	"kalmanac/stdlib/ssm"
+)
+
+// A Backtest ranks models by forecasts of values that they were not fitted to.
+type Backtest struct {
+	Rows      []Score // the lowest LogScore first, and last those that failed
+	Horizon   int
+	Forecasts int // how many each score is the mean of; they are of the same values in every row
+	Notes     []string
+}
+
+// A Score is one model of a [Backtest]. Its numbers are NaN if Err is set.
+type Score struct {
+	Model string
+	Index int // the fit's position among those given, from 0
+
+	RMSE, MAE float64
+	LogScore  float64 // the mean negative log density of what happened
+	CRPS      float64 // the mean continuous ranked probability score
+	Coverage  float64 // the share of the 95% intervals that held it
+
+	Errors series.Series // the values less their forecasts; missing where none was scored
+	Err    error
+}
+
+// searchEvery is how many origins share a global search.
+const searchEvery = 12
+
+// Rolling scores forecasts from a rolling origin, on all cores. Each model is fitted anew to
+// the first values of the series and forecasts the one that is horizon steps on; then it
+// sees one more value, and so on to the end. A value that some model cannot yet forecast,
+// as at an intervention, is left out for all.
+//
+// The fits give only their models and penalties, so nothing is known of the future but
+// the covariates. Every twelfth origin has a global search, and the others climb from the last one.
+func Rolling(fits []*ssm.Fitted, first, horizon int, options ...ssm.Option) (*Backtest, error) {
+	if err := oneSeries(fits); err != nil {
+		return nil, err
+	}
+	y := fits[0].Series()
+	if first < 1 || horizon < 1 || first > y.Len()-horizon {
+		return nil, fmt.Errorf("the first fit takes %d values and the horizon is %d; both must be at least 1, and together at most the %d of the series", first, horizon, y.Len())
+	}
+	b := &Backtest{Horizon: horizon}
+	origins := y.Len() - horizon - first + 1
+	runs := (origins + searchEvery - 1) / searchEvery
+	forecasts := make([][]forecast, len(fits))
+	for i := range forecasts {
+		forecasts[i] = make([]forecast, origins)
+	}
+	err := each("Rolling forecasts", len(fits)*runs, onlyContext(options), func(job int, options []ssm.Option) error {
+		i, from := job/runs, job%runs*searchEvery
+		roll(fits[i], forecasts[i][from:min(from+searchEvery, origins)], first+from, horizon, options)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := b.score(fits, forecasts, y.Slice(first+horizon-1, y.Len())); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+// A forecast has the mean NaN if the values so far do not determine it.
+type forecast struct {
+	mean, variance float64
+	converged      bool
+	err            error
+}
+
+// roll makes the forecasts from consecutive origins, the first of which has seen that many values.
+func roll(fit *ssm.Fitted, forecasts []forecast, seen, horizon int, options []ssm.Option) {
+	y := fit.Series()
+	for k := range forecasts {
+		known := y.Values()
+		for n := seen + k; n < len(known); n++ {
+			known[n] = math.NaN() // not cut off, since a component may name a later date
+		}
+		refit, err := fit.Refit(y.WithValues(0, known), options...)
+		var filtered *ssm.Filtered
+		if err == nil {
+			filtered, err = refit.Filter(options...)
+		}
+		if err != nil {
+			forecasts[k].err = fmt.Errorf("on the values up to %s: %w", y.Label(seen+k-1), err)
+			return
+		}
+		target := seen + k + horizon - 1
+		forecasts[k] = forecast{mean: filtered.Predictions.Mean[target], variance: filtered.Predictions.Var[target], converged: refit.Converged}
+		if k == 0 {
+			options = with(options, ssm.From(refit.Params))
+		}
+	}
+}
+
+// score fills in the rows, from each fit's forecasts of the targets.
+func (b *Backtest) score(fits []*ssm.Fitted, forecasts [][]forecast, targets series.Series) error {
+	names := make([]string, len(fits))
+	for i, fit := range fits {
+		names[i] = fit.Name()
+	}
+	values, unknown := targets.Values(), 0
+	for i, name := range distinct(names) {
+		nan := math.NaN()
+		row := Score{Model: name, Index: i, RMSE: nan, MAE: nan, LogScore: nan, CRPS: nan, Coverage: nan}
+		if at := slices.IndexFunc(forecasts[i], func(f forecast) bool { return f.err != nil }); at >= 0 {
+			row.Err = forecasts[i][at].err
+		}
+		for n, f := range forecasts[i] {
+			if row.Err == nil && math.IsNaN(f.mean) && !math.IsNaN(values[n]) {
+				values[n], unknown = nan, unknown+1
+			}
+		}
+		b.Rows, b.Notes = append(b.Rows, row), appendNew(b.Notes, fits[i].Information.Notes...)
+	}
+	if !slices.ContainsFunc(b.Rows, func(r Score) bool { return r.Err == nil }) {
+		return fmt.Errorf("no model could be fitted at every origin; %s %w", b.Rows[0].Model, b.Rows[0].Err)
+	}
+	if b.Forecasts = len(slices.DeleteFunc(slices.Clone(values), math.IsNaN)); b.Forecasts == 0 {
+		return fmt.Errorf("there is nothing to score: each of the %d values to forecast is missing, or beyond what some model can forecast", len(values))
+	}
+	if unknown > 0 {
+		b.Notes = append(b.Notes, fmt.Sprintf("Left out for all: %d that some model could not yet forecast.", unknown))
+	}
+	for i := range b.Rows {
+		if row := &b.Rows[i]; row.Err == nil {
+			row.Errors = targets.WithValues(0, row.tally(forecasts[i], values, b.Forecasts)).Named(row.Model)
+			if slices.ContainsFunc(forecasts[i], func(f forecast) bool { return !f.converged }) {
+				b.Notes = append(b.Notes, row.Model+": the fit did not converge at every origin.")
+			}
+		}
+	}
+	slices.SortStableFunc(b.Rows, func(a, b Score) int { return cmp.Compare(-b.LogScore, -a.LogScore) }) // NaN is least
+	return nil
+}
+
+// tally sets the means over the count values that are not missing, and returns the errors.
+func (s *Score) tally(forecasts []forecast, values []float64, count int) []float64 {
+	errs, normal := make([]float64, len(values)), distuv.UnitNormal
+	var squares, sizes, logs, ranked, held float64
+	for n, f := range forecasts {
+		if errs[n] = values[n] - f.mean; math.IsNaN(errs[n]) {
+			continue
+		}
+		sd := math.Sqrt(f.variance)
+		z := errs[n] / sd
+		squares, sizes, logs = squares+errs[n]*errs[n], sizes+math.Abs(errs[n]), logs+math.Log(sd)-normal.LogProb(z)
+		ranked += sd * (z*(2*normal.CDF(z)-1) + 2*normal.Prob(z) - 1/math.SqrtPi)
+		if math.Abs(z) <= normal.Quantile(0.975) {
+			held++
+		}
+	}
+	n := float64(count)
+	s.RMSE, s.MAE, s.LogScore, s.CRPS, s.Coverage = math.Sqrt(squares/n), sizes/n, logs/n, ranked/n, held/n
+	return errs
+}
+
+// String returns the scores as aligned text.
+func (b *Backtest) String() string { return b.report().Text() }
+
+// HTML returns the scores as an HTML table.
+func (b *Backtest) HTML() string { return b.report().HTML() }
+
+// LaTeX returns the scores as a tabular environment that needs no package.
+func (b *Backtest) LaTeX() string { return b.report().LaTeX() }
+
+func (b *Backtest) report() table.Table {
+	if b == nil || len(b.Rows) == 0 {
+		return table.Table{Title: "No backtest"}
+	}
+	t := table.Table{
+		Title:   fmt.Sprintf("Models by log score, on %d forecasts at horizon %d", b.Forecasts, b.Horizon),
+		Header:  []string{"model", "log score", "CRPS", "RMSE", "MAE", "95% coverage"},
+		Notes:   slices.Clone(b.Notes),
+		MaxRows: -1,
+	}
+	for _, r := range b.Rows {
+		if r.Err != nil {
+			t.Rows, t.Notes = append(t.Rows, []string{r.Model, "failed", "", "", "", ""}), append(t.Notes, r.Model+" "+r.Err.Error())
+			continue
+		}
+		t.Rows = append(t.Rows, slices.Concat([]string{r.Model}, cells(3, r.LogScore), table.Column([]float64{r.CRPS, r.RMSE, r.MAE}), cells(2, r.Coverage)))
+	}
+	return t
+}

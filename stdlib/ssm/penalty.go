@@ -1,0 +1,245 @@
+package ssm
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"kalmanac/internal/expr"
+	"kalmanac/internal/kalman"
+)
+
+// A Penalty is a function of the parameters that a fit takes from the log-likelihood, such
+// as the negative log of a prior density. Make one with [Ridge] or [PenaltyFormula], and
+// apply it with [Penalize].
+type Penalty struct {
+	label string
+	bind  func(*Model) (naturalPenalty, error)
+}
+
+// A naturalPenalty returns, at the model's values, the penalty or its derivative in the
+// natural values of the model's parameters d.i and d.j.
+type naturalPenalty func(values []float64) func(d derivative) float64
+
+// String describes the penalty in a few words.
+func (p Penalty) String() string { return p.label }
+
+// Ridge returns the penalty Σ (θ - θ₀)²/2 over the parameters that centre names, where θ₀ is
+// the θ of the value given. So Ridge(Params{"ar.a2": 0}) shrinks a coefficient to zero, and
+// a variance is shrunk in its logarithm. A weight w makes it a normal prior of variance 1/w.
+func Ridge(centre Params) Penalty {
+	centre = maps.Clone(centre)
+	var terms []string
+	for _, name := range slices.Sorted(maps.Keys(centre)) {
+		if centre[name] != 0 {
+			name += fmt.Sprintf(" to %.6g", centre[name])
+		}
+		terms = append(terms, name)
+	}
+	return Penalty{"ridge(" + strings.Join(terms, ", ") + ")", func(m *Model) (naturalPenalty, error) {
+		to, err := m.given(centre)
+		if err != nil {
+			return nil, err
+		}
+		if len(centre) == 0 {
+			return nil, errors.New(`it names no parameter; give each with the value to shrink it to, as in ssm.Params{"ar.a1": 0}`)
+		}
+		for i, p := range m.params {
+			if p.kind == varianceKind && to[i] == 0 {
+				return nil, fmt.Errorf("a variance is shrunk in its logarithm, so the centre of %s must be positive", p.name)
+			}
+		}
+		return m.ridge(to), nil
+	}}
+}
+
+// ridge shrinks each parameter to its value in to, unless that is NaN.
+func (m *Model) ridge(to []float64) naturalPenalty {
+	return func(values []float64) func(derivative) float64 {
+		sum, slopes, bends := 0.0, make([]float64, len(to)), make([]float64, len(to))
+		for i, v := range values {
+			switch {
+			case math.IsNaN(to[i]):
+			case m.params[i].kind == varianceKind:
+				off := math.Log(v / to[i])
+				sum, slopes[i], bends[i] = sum+off*off/2, off/v, (1-off)/v/v
+			default:
+				off := v - to[i]
+				sum, slopes[i], bends[i] = sum+off*off/2, off, 1
+			}
+		}
+		return func(d derivative) float64 {
+			switch {
+			case d.i < 0:
+				return sum
+			case d.j < 0:
+				return slopes[d.i]
+			case d.i == d.j:
+				return bends[d.i]
+			}
+			return 0
+		}
+	}
+}
+
+// dottedName matches the full name of a parameter.
+var dottedName = regexp.MustCompile(`[\pL_][\pL\pN\p{Mn}_]*(\.[\pL_][\pL\pN\p{Mn}_]*)+`)
+
+// letterDot stands for the point in a name, since a name in an expression is all letters.
+const letterDot = "\uA78F"
+
+// PenaltyFormula returns the penalty written as one expression in the natural values of the
+// parameters, such as "log(trend.var/noise.var)^2". The language is that of a [Formula],
+// and the derivatives are exact.
+func PenaltyFormula(text string) Penalty {
+	return Penalty{"(" + strings.Join(strings.Fields(text), " ") + ")", func(m *Model) (naturalPenalty, error) {
+		names := slices.Compact(slices.Sorted(slices.Values(dottedName.FindAllString(text, -1))))
+		places := make([]int, len(names))
+		for k, name := range names {
+			var err error
+			if places[k], err = m.find(name); err != nil {
+				return nil, err
+			}
+			if slices.Contains(places[:k], places[k]) {
+				return nil, fmt.Errorf("%s is shared; call it %s throughout", name, m.params[places[k]].name)
+			}
+		}
+		program, err := compilePenalty(text, names)
+		if err != nil {
+			return nil, errors.New(strings.ReplaceAll(err.Error(), letterDot, "."))
+		}
+		return func(values []float64) func(derivative) float64 {
+			own := make([]float64, len(places))
+			for k, i := range places {
+				own[k] = values[i]
+			}
+			run := program.Run(own)
+			return func(d derivative) float64 {
+				switch a, b := slices.Index(places, d.i), slices.Index(places, d.j); {
+				case d.i < 0:
+					return run.Value(0)
+				case a >= 0 && d.j < 0:
+					return run.Value(kalman.First(a))
+				case a >= 0 && b >= 0:
+					return run.Value(kalman.Second(len(places), max(a, b), min(a, b)))
+				}
+				return 0
+			}
+		}, nil
+	}}
+}
+
+// compilePenalty returns the program for the jet of the text in the named parameters.
+func compilePenalty(text string, names []string) (*expr.Program, error) {
+	spell := func(name string) string { return strings.ReplaceAll(name, ".", letterDot) }
+	spelt := make([]string, len(names))
+	for k, name := range names {
+		spelt[k] = spell(name)
+	}
+	graph, err := expr.NewGraph(spelt, nil)
+	if err != nil {
+		return nil, err
+	}
+	matrix, err := graph.Parse(dottedName.ReplaceAllStringFunc(text, spell))
+	if err != nil {
+		return nil, err
+	}
+	p := len(names)
+	if len(matrix) != 1 || len(matrix[0]) != 1 || p == 0 || graph.Timed(matrix[0][0]) {
+		return nil, errors.New(`it must be one expression in the parameters, called by their full names, as in "ar.a1^2"`)
+	}
+	jet := make([]expr.Node, jetSize(p, 2))
+	jet[0] = matrix[0][0]
+	for a := range p {
+		if jet[kalman.First(a)], err = graph.Derivative(jet[0], a); err != nil {
+			return nil, err
+		}
+		for b := range a + 1 {
+			if jet[kalman.Second(p, a, b)], err = graph.Derivative(jet[kalman.First(a)], b); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return graph.Compile(jet), nil
+}
+
+func jetSize(p, order int) int { return [...]int{1, 1 + p, 1 + p + p*(p+1)/2}[order] }
+
+// A weighted is a penalty with its weight.
+type weighted struct {
+	Penalty
+	weight float64
+}
+
+// Penalize makes [Fit] maximise the log-likelihood less weight times the penalty. The
+// fit's LogLik carries no penalty, and its GIC has the Bias of a penalised fit. At weight 0
+// it is the plain fit. Several penalties add up.
+func Penalize(penalty Penalty, weight float64) Option {
+	return Option{func(s *settings) { s.penalties = append(s.penalties, weighted{penalty, weight}) }}
+}
+
+// penaltyName writes the sum of the penalties that have a weight.
+func (s settings) penaltyName() string {
+	var terms []string
+	for _, p := range s.penalties {
+		if p.weight != 0 {
+			terms = append(terms, fmt.Sprintf("%.6g × %s", p.weight, p.label))
+		}
+	}
+	return strings.Join(terms, " + ")
+}
+
+// bindPenalties returns the sum of the penalties, or nil if none has a weight.
+func (m *Model) bindPenalties(penalties []weighted) (penalty, error) {
+	var terms []naturalPenalty
+	var weights []float64
+	for _, p := range penalties {
+		if p.bind == nil {
+			return nil, errors.New("ssm.Penalize: there is no penalty; make one with ssm.Ridge or ssm.PenaltyFormula")
+		}
+		if !(p.weight >= 0 && finite(p.weight)) {
+			return nil, fmt.Errorf("ssm.Penalize: the weight must be zero or positive, and finite, but is %g", p.weight)
+		}
+		term, err := p.bind(m)
+		if err != nil {
+			return nil, fmt.Errorf("the penalty %s: %w", p.label, err)
+		}
+		if p.weight > 0 {
+			terms, weights = append(terms, term), append(weights, p.weight)
+		}
+	}
+	if terms == nil {
+		return nil, nil
+	}
+	return func(values []float64, axes []axis, order int) ([]float64, error) {
+		jet := make([]float64, jetSize(len(axes), order))
+		for k, term := range terms {
+			addJet(jet, term(values), weights[k], axes, order)
+		}
+		if slices.ContainsFunc(jet, func(v float64) bool { return !finite(v) }) {
+			return nil, valueError{fmt.Errorf("the penalty or one of its derivatives is not finite at %v", m.named(values))}
+		}
+		return jet, nil
+	}, nil
+}
+
+// addJet adds to a jet along the axes a multiple of the function that at differentiates.
+func addJet(jet []float64, at func(derivative) float64, weight float64, axes []axis, order int) {
+	jet[0] += weight * at(undifferentiated)
+	if order == 0 {
+		return
+	}
+	for a, one := range axes {
+		jet[kalman.First(a)] += weight * at(first(one.param)) * one.unit
+		if order == 1 {
+			continue
+		}
+		for b, other := range axes[:a+1] {
+			jet[kalman.Second(len(axes), a, b)] += weight * at(derivative{one.param, other.param}) * one.unit * other.unit
+		}
+	}
+}

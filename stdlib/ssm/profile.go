@@ -1,0 +1,206 @@
+package ssm
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"kalmanac/internal/parallel"
+	"kalmanac/internal/progress"
+	"kalmanac/internal/table"
+)
+
+// A Profile is the log-likelihood against one parameter, maximised over the others.
+type Profile struct {
+	Name   string
+	Values []float64 // rising
+	LogLik []float64 // less any penalty; NaN where there is no likelihood
+
+	// Lower and Upper bound the 95% likelihood-ratio interval: the values whose LogLik is
+	// within 1.92 of the highest. An end that lies beyond Values is NaN.
+	Lower, Upper float64
+
+	Maxima []Maximum // the fit and the other maxima that it met
+	Notes  []string
+
+	fit *Fitted
+}
+
+// ratio95 is half the 95% point of χ² with one degree of freedom.
+const ratio95 = 1.920729410347062
+
+// Profile returns the profile likelihood of a parameter at the given values. With nil it
+// chooses them: around the estimate, out to the other maxima, and across a bounded range.
+//
+// At each value it climbs from the fit, from its other maxima and from both neighbours.
+func (f *Fitted) Profile(name string, values []float64, options ...Option) (*Profile, error) {
+	p, err := f.profiler(ContextOf(options...), name)
+	if err != nil {
+		return nil, err
+	}
+	if len(values) == 0 {
+		values, err = p.chooseValues()
+	}
+	if err == nil {
+		values, err = p.admit(0, values)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var task *progress.Task
+	p.ctx, task = progress.Start(p.ctx, "Profile of "+name, len(values)+1)
+	defer task.End()
+	var starts []Params
+	for _, summit := range p.summits() {
+		starts = append(starts, summit.Params)
+	}
+	line, at := make([]foothold, len(values)), func(i int) []float64 { return values[i : i+1] }
+	err = parallel.Each(p.ctx, len(values), func(i int) (err error) {
+		defer task.Step()
+		line[i], err = p.climb(at(i), starts...)
+		return err
+	})
+	if err == nil {
+		err = p.sweep(line, nearest(values, p.top.params[p.names[0]]), at)
+	}
+	if err != nil {
+		return nil, err
+	}
+	profile := &Profile{Name: p.names[0], Values: values, LogLik: heights(line), Maxima: f.allMaxima(), fit: f}
+	if err := p.bound(profile, line); err != nil {
+		return nil, err
+	}
+	return profile, nil
+}
+
+func (p *profiler) chooseValues() (values []float64, err error) {
+	param := p.param(0)
+	runs, all, err := p.runs(5)
+	if param.kind == betweenKind {
+		all.lo, all.hi = param.limits()
+	}
+	runs = append(runs, all)
+	for i, r := range runs {
+		values = append(values, slices.DeleteFunc(param.spaced(r, 33), func(v float64) bool {
+			return slices.ContainsFunc(runs[:i], func(finer run) bool { return finer.lo <= v && v <= finer.hi })
+		})...)
+	}
+	for _, summit := range p.summits() {
+		values = append(values, summit.Params[param.name])
+	}
+	return values, err
+}
+
+// allMaxima returns the fit and then the other maxima, each less any penalty.
+func (f *Fitted) allMaxima() []Maximum {
+	all := append([]Maximum{{Params: f.model.named(f.values), LogLik: f.LogLik}}, f.Maxima...)
+	if penalty, _ := f.model.bindPenalties(f.settings.penalties); penalty != nil {
+		for i := range all {
+			if values, err := f.model.values(all[i].Params); err == nil {
+				if jet, err := penalty(values, nil, 0); err == nil {
+					all[i].LogLik -= jet[0]
+				}
+			}
+		}
+	}
+	return all
+}
+
+// remarks returns what must be said of a profile or a surface whose highest point is best.
+func (p *profiler) remarks(best foothold) ([]string, error) {
+	notes := slices.Clone(p.fit.Information.Notes)
+	if math.IsInf(best.height, -1) {
+		return nil, fmt.Errorf("the model has no likelihood at any of these values of %s", list(p.names))
+	}
+	if best.height > p.top.height+negligibleGain {
+		notes = append(notes, fmt.Sprintf("The fit is not the global maximum: the log-likelihood is %s higher at %v.", table.Fixed(best.height-p.top.height, 4), best.params))
+	}
+	if p.fit.settings.penaltyName() != "" {
+		notes = append(notes, "The log-likelihood here is less the penalty.")
+	}
+	return notes, nil
+}
+
+func highestFoothold(line []foothold) foothold {
+	return slices.MaxFunc(line, func(a, b foothold) int { return cmp.Compare(a.height, b.height) })
+}
+
+// bound sets the interval and the notes of a profile.
+func (p *profiler) bound(profile *Profile, line []foothold) (err error) {
+	best := highestFoothold(line)
+	if profile.Notes, err = p.remarks(best); err != nil {
+		return err
+	}
+	level := max(best.height, p.top.height) - ratio95
+	values, line := slices.Clone(profile.Values), slices.Clone(line)
+	if at, found := slices.BinarySearch(values, p.top.params[p.names[0]]); !found {
+		values, line = slices.Insert(values, at, p.top.params[p.names[0]]), slices.Insert(line, at, p.top)
+	}
+	var inside []int
+	for i, f := range line {
+		if f.height >= level {
+			inside = append(inside, i)
+		}
+	}
+	first, last := inside[0], inside[len(inside)-1]
+	if last-first >= len(inside) {
+		profile.Notes = append(profile.Notes, "Some values within the interval fall below its level: the likelihood has several peaks.")
+	}
+	lo, hi := p.param(0).limits()
+	end := func(in, out int, limit float64) (float64, error) {
+		switch {
+		case out >= 0 && out < len(line):
+			return p.crossing(values[in], values[out], line[in], line[out], level)
+		case values[in] == limit || math.Abs(values[in]) == maxPartial && p.param(0).kind == realKind:
+			return values[in], nil
+		}
+		return math.NaN(), nil
+	}
+	if profile.Lower, err = end(first, first-1, lo); err == nil {
+		profile.Upper, err = end(last, last+1, hi)
+	}
+	return err
+}
+
+// crossing finds by bisection where the profile falls through the level, between a value
+// inside the interval and one outside.
+func (p *profiler) crossing(in, out float64, above, below foothold, level float64) (float64, error) {
+	for steps := 0; steps < 50 && above.height-below.height > 1e-3; steps++ {
+		v := in/2 + out/2
+		here, err := p.climb([]float64{v}, above.params, below.params)
+		if err != nil {
+			return 0, err
+		}
+		if here.height >= level {
+			in, above = v, here
+		} else {
+			out, below = v, here
+		}
+	}
+	return in + (out-in)*(above.height-level)/(above.height-below.height), nil
+}
+
+// String returns the interval and the profile, as aligned text.
+func (p *Profile) String() string { return p.report().Text() }
+
+// HTML returns what String does, as an HTML table.
+func (p *Profile) HTML() string { return p.report().HTML() }
+
+func (p *Profile) report() table.Table {
+	if p == nil || p.fit == nil {
+		return table.Table{Title: "No profile"}
+	}
+	end := func(v float64) string {
+		if math.IsNaN(v) {
+			return "beyond the values tried"
+		}
+		return table.Number(v)
+	}
+	return table.Table{
+		Title:  "Profile likelihood: " + p.fit.Name(),
+		Header: []string{"parameter", "estimate", "lower 95%", "upper 95%"},
+		Rows:   [][]string{{p.Name, table.Number(p.fit.values[p.fit.model.index[p.Name]]), end(p.Lower), end(p.Upper)}},
+		Notes:  append([]string{fmt.Sprintf("The likelihood-ratio interval, from %d values. Plot draws them.", len(p.Values))}, p.Notes...),
+	}
+}

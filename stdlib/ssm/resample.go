@@ -1,0 +1,47 @@
+package ssm
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/stat"
+
+	"kalmanac/stdlib/series"
+)
+
+// Resample returns a bootstrap replicate of the series (Stoffer and Wall, 1991). The fit's
+// residuals, centred and scaled to variance 1, are drawn with replacement and run back
+// through the filter, so the replicate has their distribution and the model's dependence.
+// Gaps and the observations spent on diffuse states stay. The same seed gives the same series.
+func (f *Fitted) Resample(seed uint64, options ...Option) (series.Series, error) {
+	residuals, err := f.residuals(options)
+	if err != nil {
+		return series.Series{}, err
+	}
+	pool := observed(residuals.Values())
+	mean, variance := stat.PopMeanVariance(pool, nil)
+	if !(variance > 0) {
+		return series.Series{}, errors.New("the residuals are constant, so there is nothing to resample")
+	}
+	random, z := rand.New(rand.NewPCG(seed, 0x9e3779b97f4a7c15)), residuals.Values()
+	for n, e := range z {
+		if !math.IsNaN(e) { // a gap takes no draw, so leading gaps change nothing
+			z[n] = (pool[random.IntN(len(pool))] - mean) / math.Sqrt(variance)
+		}
+	}
+	w, values, err := start(f.model, f.y, f.model.named(f.values), 0, options)
+	if err != nil {
+		return series.Series{}, err
+	}
+	defer w.release()
+	system, err := w.assemble(values, nil, 0)
+	if err != nil {
+		return series.Series{}, err
+	}
+	y, err := w.filter.Innovate(w.ctx, system, z)
+	if err != nil {
+		return series.Series{}, w.explain(err)
+	}
+	return f.y.WithValues(0, y), nil
+}
