@@ -15,7 +15,7 @@ import (
 func (k *kernel) answer(r *request) {
 	switch r.kind {
 	case "execute_request": // queued behind a cell that failed
-		k.reply(r, object{"status": "aborted", "execution_count": k.count})
+		k.reply(r, object{"status": "aborted"})
 	case "complete_request":
 		serve(k, r, k.complete)
 	case "inspect_request":

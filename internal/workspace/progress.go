@@ -28,7 +28,7 @@ type Bar struct {
 type Bars []Bar
 
 func (b Bar) figures() string {
-	text := fmt.Sprintf("%d/%d  %.1f s", b.Done, b.Total, b.Elapsed.Seconds())
+	text := fmt.Sprintf("%d/%d in %.1f s", b.Done, b.Total, b.Elapsed.Seconds())
 	if b.Done > 0 {
 		if left := b.Elapsed.Seconds() * float64(b.Total-b.Done) / float64(b.Done); left >= 2 {
 			text += fmt.Sprintf(", about %v left", time.Duration(min(left, 1e9))*time.Second)

@@ -24,7 +24,7 @@ func TestOnlyWorkThatLastsGetsABar(t *testing.T) {
 		tracker.setActive(false)
 		tracker.Report("late", 0, 10)
 		time.Sleep(time.Minute)
-		want := []string{"slow ░░░░░░░░░░░░░░░░░░░░ 0/10  0.5 s", "slow ██░░░░░░░░░░░░░░░░░░ 1/10  0.7 s, about 6s left", ""}
+		want := []string{"slow ░░░░░░░░░░░░░░░░░░░░ 0/10 in 0.5 s", "slow ██░░░░░░░░░░░░░░░░░░ 1/10 in 0.7 s, about 6s left", ""}
 		if !slices.Equal(shown, want) {
 			t.Errorf("shown %q, want %q", shown, want)
 		}
