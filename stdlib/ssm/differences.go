@@ -28,7 +28,7 @@ type Differences struct {
 	GradientError, HessianError float64
 
 	Likelihoods     int           // how many the differences took: 2p² + 1 for p parameters
-	Time, ExactTime time.Duration // of one run of each
+	Time, ExactTime time.Duration // of the quickest of a few runs
 }
 
 // CentralDifferences differentiates the log-likelihood both by differences and exactly, as
@@ -53,20 +53,20 @@ func CentralDifferences(model *Model, y series.Series, params Params, step float
 	if len(d.Exact.Names) == 0 {
 		return nil, errors.New("every parameter is fixed, so there is nothing to differentiate")
 	}
-	axes, _ := model.thetaAxes(values)
-	began := time.Now() // again, without the check of derivatives by hand
-	if _, err = w.evaluate(values, axes, kalman.Hessian); err != nil {
-		return nil, err
-	}
-	d.ExactTime = time.Since(began)
 	if d.Steps, err = w.steps(values, step); err != nil {
 		return nil, err
 	}
-	began = time.Now()
-	if err := w.difference(d, values); err != nil {
+	axes, _ := model.thetaAxes(values)
+	d.ExactTime, err = quickest(func() error { // without the check of derivatives by hand
+		_, err := w.evaluate(values, axes, kalman.Hessian)
+		return err
+	})
+	if err == nil {
+		d.Time, err = quickest(func() error { return w.difference(d, values) })
+	}
+	if err != nil {
 		return nil, err
 	}
-	d.Time = time.Since(began)
 	for i, g := range d.Gradient {
 		d.GradientError = max(d.GradientError, math.Abs(g-d.Exact.Gradient[i]))
 		for j := range i + 1 {
@@ -74,6 +74,19 @@ func CentralDifferences(model *Model, y series.Series, params Params, step float
 		}
 	}
 	return d, nil
+}
+
+// quickest times a few runs of short work, since one alone may be held up by other programs.
+func quickest(work func() error) (time.Duration, error) {
+	least, start := time.Duration(math.MaxInt64), time.Now()
+	for runs := 0; runs < 7 && (runs == 0 || time.Since(start) < 200*time.Millisecond); runs++ {
+		began := time.Now()
+		if err := work(); err != nil {
+			return 0, err
+		}
+		least = min(least, time.Since(began))
+	}
+	return least, nil
 }
 
 // A nudge is a change of one parameter's θ.
@@ -143,7 +156,7 @@ func (w *worker) difference(d *Differences, values []float64) (failure error) {
 		}
 		return logLik
 	}
-	d.Gradient, d.Hessian = make([]float64, len(free)), mat.NewSymDense(len(free), nil)
+	d.Gradient, d.Hessian, d.Likelihoods = make([]float64, len(free)), mat.NewSymDense(len(free), nil), 0
 	centre := at()
 	for i, h := range d.Steps {
 		if task.Step(); h == 0 {
