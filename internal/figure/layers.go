@@ -41,9 +41,13 @@ func (fr frame) drawLayers(p pen) {
 		case Line:
 			fr.drawLine(p, l, columns)
 		case Dots:
+			radius := 1.6
+			if len(l.X) < 20 {
+				radius = 2.6
+			}
 			var discs [][]vg.Point
 			for _, at := range spots(l, fr.x, fr.y, columns/columnsPerPoint/2+1) {
-				discs = append(discs, disc(fr.place(at), 1.6))
+				discs = append(discs, disc(fr.place(at), radius))
 			}
 			inBatches(len(discs), 0, func(from, end int) { p.fill(l.colour(), discs[from:end]...) })
 		case Stems:

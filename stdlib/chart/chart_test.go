@@ -195,6 +195,13 @@ func TestTheIntervalsOfAFan(t *testing.T) {
 	}
 }
 
+func TestAProfilesLimitHeedsAMaximumOutsideIt(t *testing.T) {
+	layers := Profile([]float64{1, 2}, []float64{5, 6}, Peak{X: math.NaN(), Value: 10}).figure.Panels[0].Layers
+	if level := layers[1].Y[0]; math.Abs(level-(10-3.841459/2)) > 1e-6 || len(layers[2].X) != 0 {
+		t.Errorf("the limit is at %v, and the marks at %v", level, layers[2].X)
+	}
+}
+
 func TestAutocorrelationsOfTheNile(t *testing.T) {
 	got := ACF(series.Nile()).figure.Panels[0].Layers[1].Y
 	for k, want := range []float64{0.49840818, 0.38457690, 0.32786044} { // statsmodels' acf

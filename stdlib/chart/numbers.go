@@ -43,34 +43,38 @@ func plain(function string, kind figure.Kind, x []float64, ys [][]float64) *Char
 	return single("chart", p)
 }
 
-// A Peak is a maximum to mark: Value at X or, on a surface, at X and Y.
+// A Peak is a maximum to mark: Value at X or, on a surface, at X and Y. One
+// whose X is NaN is not drawn, but still counts if it is the highest.
 type Peak struct{ X, Y, Value float64 }
 
 func marks(peaks []Peak, height func(Peak) float64) figure.Layer {
 	l := figure.Layer{Kind: figure.Marks, Colour: 1}
 	for _, p := range peaks {
-		l.X, l.Y, l.Notes = append(l.X, p.X), append(l.Y, height(p)), append(l.Notes, table.Fixed(p.Value, 2))
+		if isFinite(p.X) {
+			l.X, l.Y, l.Notes = append(l.X, p.X), append(l.Y, height(p)), append(l.Notes, table.Fixed(p.Value, 2))
+		}
 	}
 	return l
 }
 
 // Profile draws a log-likelihood against one parameter and marks its maxima. A
 // rule 1.92 below the highest value bounds the 95% likelihood-ratio interval. The
-// axis ends 30 below that value, or lower if a maximum is.
+// axis ends 30 below the top of the line, or lower if a maximum is.
 func Profile(x, logLik []float64, maxima ...Peak) *Chart {
 	const halfChiSquared = 1.920729410347062
 	return plain("Profile", figure.Line, x, [][]float64{logLik}).with(func(f *figure.Figure) {
-		top := math.Inf(-1)
 		peaks := marks(maxima, func(p Peak) float64 { return p.Value })
-		for _, v := range slices.Concat(logLik, peaks.Y) {
-			if isFinite(v) {
-				top = max(top, v)
+		lineTop := slices.Max(slices.DeleteFunc(slices.Clone(logLik), func(v float64) bool { return !isFinite(v) }))
+		top := lineTop
+		for _, peak := range maxima {
+			if isFinite(peak.Value) {
+				top = max(top, peak.Value)
 			}
 		}
 		p := &f.Panels[0]
-		p.Y.Label, p.Y.Depth = "log-likelihood", 30
-		for _, peak := range maxima {
-			p.Y.Depth = max(p.Y.Depth, 1.2*(top-peak.Value))
+		p.Y.Label, p.Y.Depth = "log-likelihood", 30+top-lineTop
+		for _, v := range peaks.Y {
+			p.Y.Depth = max(p.Y.Depth, 1.2*(top-v))
 		}
 		p.Layers = append(p.Layers, figure.Layer{Kind: figure.Level, Name: "95% limit", Y: []float64{top - halfChiSquared}, Colour: figure.Grey}, peaks)
 	})

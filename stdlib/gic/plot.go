@@ -1,6 +1,12 @@
 package gic
 
-import "kalmanac/stdlib/chart"
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"kalmanac/stdlib/chart"
+)
 
 // Plot draws each model's distance from the lowest GIC. A model whose GIC is no
 // basis for a choice has a warning in front of its name.
@@ -26,4 +32,35 @@ func (c *Comparison) rows() []Row {
 		return nil
 	}
 	return c.Rows
+}
+
+// Plot draws the GIC against the penalty's weight, on a log axis, and marks the
+// choice. The GIC at weight 0 is a line across. Weights whose GIC is no basis
+// for a choice are left as gaps.
+func (t *Tuning) Plot() *chart.Chart {
+	if t == nil || len(t.Rows) == 0 || len(t.Rows) != len(t.Weights) {
+		return chart.Failed(errors.New("there is nothing to draw: the result must come from Tune"))
+	}
+	weights, values := t.Weights, make([]float64, len(t.Rows))
+	for i, r := range t.Rows {
+		if values[i] = r.GIC; r.Err != nil || !r.Converged || !r.Sound {
+			values[i] = math.NaN()
+		}
+	}
+	plain := math.NaN()
+	if weights[0] == 0 && slices.ContainsFunc(values[1:], func(v float64) bool { return !math.IsNaN(v) }) {
+		plain, weights, values = values[0], weights[1:], values[1:]
+	}
+	layers := []*chart.Chart{chart.Lines(weights, values)}
+	if i := slices.Index(weights, t.Weight); i >= 0 {
+		layers = append(layers, chart.Scatter(weights[i:i+1], values[i:i+1]).Title("chosen"))
+	}
+	if !math.IsNaN(plain) {
+		layers = append(layers, chart.Lines([]float64{weights[0], weights[len(weights)-1]}, []float64{plain, plain}).Title("no penalty"))
+	}
+	c := chart.Overlay(layers...).Labels("weight", "GIC")
+	if weights[0] > 0 {
+		return c.LogX()
+	}
+	return c
 }

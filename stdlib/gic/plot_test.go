@@ -44,3 +44,14 @@ func TestAComparisonIsReadBackExactly(t *testing.T) {
 		t.Errorf("wrote %s", text)
 	}
 }
+
+func TestATuningsPictureLeavesOutWhatIsUnsound(t *testing.T) {
+	row := func(gic float64, sound bool) Row {
+		return Row{Criterion: Criterion{GIC: gic, Sound: sound}, Converged: true}
+	}
+	tuning := &Tuning{Weight: 1, Weights: []float64{0, 0.1, 1, 10, 100}, Rows: []Row{row(14, true), row(13, true), row(10, true), row(12, true), row(-900, false)}}
+	text := tuning.Plot().Text(80, 20)
+	if !strings.Contains(text, "chosen, no penalty") || !strings.Contains(text, "14 ┤") || strings.Contains(text, "-") {
+		t.Error(text)
+	}
+}

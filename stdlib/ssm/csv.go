@@ -1,9 +1,11 @@
 package ssm
 
 import (
+	"errors"
 	"math"
 	"slices"
 
+	"kalmanac/internal/table"
 	"kalmanac/stdlib/series"
 )
 
@@ -22,6 +24,9 @@ func (b Band) WriteCSV(path string) error {
 // adjusted series and the residuals beside the dates. A column such as "trend"
 // is followed by "trend variance". series.Read gets each back exactly.
 func (s *Smoothed) WriteCSV(path string) error {
+	if s == nil || s.model == nil {
+		return errors.New("there is no decomposition to write")
+	}
 	columns := []series.Series{s.y.Named("data")}
 	for _, b := range slices.Concat(s.bands, []Band{s.Signal, s.Adjusted}) {
 		columns = append(columns, b.Series(), b.dated(withoutInfinities(b.Var), b.name+" variance"))
@@ -38,4 +43,25 @@ func withoutInfinities(variances []float64) []float64 {
 		}
 	}
 	return variances
+}
+
+// WriteCSV writes a row for each value of the parameter, with its LogLik.
+func (p *Profile) WriteCSV(path string) error {
+	if p == nil || len(p.LogLik) == 0 || len(p.LogLik) != len(p.Values) {
+		return errors.New("there is no profile to write")
+	}
+	return table.WriteCSV(path, []string{p.Name, "LogLik"}, len(p.Values), func(i int) []string {
+		return []string{table.Exact(p.Values[i]), table.Exact(p.LogLik[i])}
+	})
+}
+
+// WriteCSV writes a row for each point of the grid: the two parameters and LogLik.
+func (s *Surface) WriteCSV(path string) error {
+	if s == nil || len(s.LogLik) == 0 || len(s.LogLik) != len(s.X) || slices.ContainsFunc(s.LogLik, func(row []float64) bool { return len(row) != len(s.Y) }) {
+		return errors.New("there is no surface to write")
+	}
+	return table.WriteCSV(path, []string{s.XName, s.YName, "LogLik"}, len(s.X)*len(s.Y), func(k int) []string {
+		i, j := k/len(s.Y), k%len(s.Y)
+		return []string{table.Exact(s.X[i]), table.Exact(s.Y[j]), table.Exact(s.LogLik[i][j])}
+	})
 }

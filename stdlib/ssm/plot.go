@@ -1,7 +1,8 @@
 package ssm
 
 import (
-	"errors"
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -42,6 +43,9 @@ func (f *Fitted) PlotResiduals(options ...Option) *chart.Chart {
 
 // Plot draws the data with the one-step predictions and their 95% intervals.
 func (f *Filtered) Plot() *chart.Chart {
+	if f == nil {
+		return nothingToDraw("Filter")
+	}
 	y := f.Predictions.y
 	return chart.Overlay(chart.Series(y.Named("data")), f.Predictions.Plot()).Title(y.Name())
 }
@@ -51,7 +55,7 @@ func (f *Filtered) Plot() *chart.Chart {
 // trend, or has "trend" or "level" in its name, the data come with the signal.
 func (s *Smoothed) Plot() *chart.Chart {
 	if s == nil || s.model == nil {
-		return chart.Failed(errors.New("there is no decomposition to draw: Smooth makes one"))
+		return nothingToDraw("Smooth")
 	}
 	trend := slices.IndexFunc(s.model.parts, func(p *part) bool {
 		name := strings.ToLower(p.name + " " + p.label)
@@ -72,4 +76,95 @@ func (s *Smoothed) Plot() *chart.Chart {
 	}
 	panels[0] = chart.Overlay(chart.Series(s.y.Named("data")), over.Plot()).Title(s.y.Name())
 	return chart.Stack(panels...)
+}
+
+// Plot draws the residuals, their ACF, their normal QQ plot and their spectrum.
+func (d *Diagnostics) Plot() *chart.Chart {
+	if d == nil {
+		return nothingToDraw("Diagnose")
+	}
+	return chart.Diagnostics(d.Residuals)
+}
+
+// Plot draws the profile, the maxima within its values, and the level that
+// bounds the 95% interval. A variance has a log axis if its values differ
+// thirtyfold, or is drawn by its square root if they begin at 0.
+func (p *Profile) Plot() *chart.Chart {
+	if p == nil || p.fit == nil {
+		return nothingToDraw("Profile")
+	}
+	x := p.fit.model.ruler(p.Name, p.Values)
+	var peaks []chart.Peak
+	for _, m := range p.Maxima {
+		peaks = append(peaks, chart.Peak{X: x.place(m), Value: m.LogLik})
+	}
+	c := chart.Profile(x.values, p.LogLik, peaks...).Labels(x.label, "log-likelihood")
+	if x.log {
+		return c.LogX()
+	}
+	return c
+}
+
+// Plot draws the contours and the maxima within them, on axes as [Profile.Plot] has.
+func (s *Surface) Plot() *chart.Chart {
+	if s == nil || s.fit == nil {
+		return nothingToDraw("Surface")
+	}
+	x, y := s.fit.model.ruler(s.XName, s.X), s.fit.model.ruler(s.YName, s.Y)
+	var peaks []chart.Peak
+	for _, m := range s.Maxima {
+		peak := chart.Peak{X: x.place(m), Y: y.place(m), Value: m.LogLik}
+		if math.IsNaN(peak.Y) {
+			peak.X = peak.Y
+		}
+		peaks = append(peaks, peak)
+	}
+	c := chart.Surface(x.values, y.values, s.LogLik, peaks...).Labels(x.label, y.label)
+	if x.log {
+		c = c.LogX()
+	}
+	if y.log {
+		c = c.LogY()
+	}
+	return c
+}
+
+func nothingToDraw(maker string) *chart.Chart {
+	return chart.Failed(fmt.Errorf("there is nothing to draw: the result must come from %s", maker))
+}
+
+// A ruler lays a parameter's values out along an axis.
+type ruler struct {
+	name, label string
+	values      []float64 // rising, as drawn
+	log, root   bool
+}
+
+func (m *Model) ruler(name string, values []float64) ruler {
+	r := ruler{name: name, label: name, values: slices.Clone(values)}
+	if len(values) == 0 || m.params[m.index[name]].kind != varianceKind {
+		return r
+	}
+	if r.root = values[0] == 0; r.root {
+		r.label = "square root of " + name
+		for i, v := range values {
+			r.values[i] = math.Sqrt(v)
+		}
+	}
+	r.log = !r.root && values[len(values)-1] >= 30*values[0]
+	return r
+}
+
+// place returns where a maximum lies, or NaN if that is off the ruler.
+func (r ruler) place(m Maximum) float64 {
+	v := m.Params[r.name]
+	if r.root {
+		v = math.Sqrt(v)
+	}
+	// The ends of a grid may be a rounding away from the maxima that they were chosen for.
+	const slack = 1e-9
+	if n := len(r.values); n == 0 || v+slack*math.Abs(v) < r.values[0] || v-slack*math.Abs(v) > r.values[n-1] {
+		return math.NaN()
+	}
+	return v
 }

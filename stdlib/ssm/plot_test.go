@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"kalmanac/internal/table"
 	"kalmanac/stdlib/chart"
 	"kalmanac/stdlib/series"
 )
@@ -84,4 +85,28 @@ func TestResultsAreReadBackExactly(t *testing.T) {
 	predictions := must(Filter(model, y, params))(t).Predictions
 	write(predictions)
 	wantColumn(t, path, "mean", "1949-01", predictions.Mean)
+}
+
+func TestPicturesAndFilesOfTheLikelihood(t *testing.T) {
+	fit := must(Fit(New(Trend(1)), series.Nile()))(t)
+	top := strings.Replace(table.Fixed(fit.LogLik, 2), "-", "−", 1)
+	profile := must(fit.Profile("trend.var", []float64{0, 500, 1500, 4000}))(t)
+	wantTexts(t, profile.Plot(), top, "square root of trend.var")
+	if beside := must(fit.Profile("trend.var", []float64{10, 100, 1000}))(t).Plot().Text(80, 20); strings.Contains(beside, "●") {
+		t.Errorf("a maximum outside the values is marked:\n%s", beside)
+	}
+	surface := must(fit.Surface("trend.var", "noise.var", []float64{100, 1000, 10000}, []float64{10000, 20000}))(t)
+	wantTexts(t, surface.Plot(), top, "noise.var", "1000", "trend.var")
+	wantTexts(t, must(fit.Diagnose(0))(t).Plot(), "spectrum")
+
+	path := filepath.Join(t.TempDir(), "out.csv")
+	if err := profile.WriteCSV(path); err != nil {
+		t.Fatal(err)
+	}
+	wantColumn(t, path, "LogLik", "1", profile.LogLik)
+	if err := surface.WriteCSV(path); err != nil {
+		t.Fatal(err)
+	}
+	wantColumn(t, path, "LogLik", "1", slices.Concat(surface.LogLik...))
+	wantColumn(t, path, "trend.var", "1", []float64{100, 100, 1000, 1000, 10000, 10000})
 }
