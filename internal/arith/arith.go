@@ -16,7 +16,8 @@ type Ops[T any] interface {
 	Neg(x T) T
 	Inv(x T) T // x is not zero
 	AddScaled(dst []T, a T, x []T)
-	Epsilon() float64 // the relative rounding error
+	AddSizes(dst []float64, a float64, x []T) // adds a |x|
+	Epsilon() float64                         // the relative rounding error
 }
 
 // Mul returns a b.
@@ -49,6 +50,12 @@ func Matrix[T any](rows, columns int) [][]T {
 	return matrix
 }
 
+func addSizes[T any](o Ops[T], dst []float64, a float64, x []T) {
+	for i, xi := range x {
+		dst[i] += a * Abs(o, xi)
+	}
+}
+
 // Plain is the arithmetic of float64: 16 digits.
 type Plain struct{}
 
@@ -62,5 +69,11 @@ func (Plain) Epsilon() float64                 { return 0x1p-53 }
 func (Plain) AddScaled(dst []float64, a float64, x []float64) {
 	if a != 0 {
 		simd.AddScaled(dst, a, x[:len(dst)])
+	}
+}
+
+func (Plain) AddSizes(dst []float64, a float64, x []float64) {
+	for i, xi := range x {
+		dst[i] += a * math.Abs(xi)
 	}
 }

@@ -53,3 +53,5 @@ func (b Big) AddScaled(dst []*big.Float, a *big.Float, x []*big.Float) {
 		dst[i] = b.MulAdd(dst[i], a, xi)
 	}
 }
+
+func (b Big) AddSizes(dst []float64, a float64, x []*big.Float) { addSizes(b, dst, a, x) }

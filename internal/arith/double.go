@@ -29,6 +29,8 @@ func (Double) AddScaled(dst []Pair, a Pair, x []Pair) {
 	}
 }
 
+func (d Double) AddSizes(dst []float64, a float64, x []Pair) { addSizes(d, dst, a, x) }
+
 func (a Pair) times(b Pair) Pair {
 	hi := float64(a.hi * b.hi) // the conversion forbids fusing it into a later sum
 	return Pair{hi, math.FMA(a.hi, b.hi, -hi) + (a.hi*b.lo + a.lo*b.hi)}

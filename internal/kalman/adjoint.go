@@ -29,7 +29,8 @@ type adjoint struct {
 	Z      []float64 // the computed rows of Λ F: the derivative in F is 2 Z S
 	corner []float64 // of Λ, where the computed rows and columns meet
 	half   []float64 // rows M with Fᵀ Λ F = Λ for the copied states + Σ (fᵀ M + Mᵀ f)
-	dense  []float64
+	zero   []float64
+	moves  []bool // for each computed row, whether a parameter is in it, so that Z is needed
 
 	F, W, H, R []link
 }
@@ -47,11 +48,11 @@ func newAdjoint(s *sweep, t *tape, a *arena) *adjoint {
 	b := &adjoint{sweep: s, tape: t, ring: newRing(&s.layout), value: s.value, m: s.m, w: s.w, weight: 0.5}
 	copy(b.slot, s.slot)
 	b.Λ, b.Z, b.half, b.corner = a.zeros(s.size()), a.dirty(c*s.w), a.dirty(c*s.w), a.dirty(c*c)
-	b.g, b.q, b.dense = a.dirty(s.w), a.zeros(s.w), a.dirty(s.w)
+	b.g, b.q, b.zero, b.moves = a.dirty(s.w), a.zeros(s.w), a.zeros(s.w), make([]bool, c)
 	for k := 1; k < len(s.system.Jet); k++ {
 		d := &s.system.Jet[k]
 		for _, e := range d.F {
-			b.F = append(b.F, link{e, k, slices.Index(t.rowsF, e.Col)})
+			b.F, b.moves[s.layout.rowOf[e.Row]] = append(b.F, link{e, k, slices.Index(t.rowsF, e.Col)}), true
 		}
 		for _, e := range d.H {
 			b.H = append(b.H, link{e, k, len(t.rowsF) + slices.Index(t.rowsH, e.Col)})
@@ -153,59 +154,41 @@ func (b *adjoint) update(K []float64, own float64) {
 		addTerms(b.q, b.rBar, b.value.H, b.slot)
 	}
 	addTerms(b.g, b.rBar/2, b.value.H, b.slot)
-	b.addCross(b.value.H, b.g)
+	b.sweep.addCross(b.Λ, b.value.H, b.slot, b.g)
 }
 
 // predict sets Λ = Fᵀ Λ F.
 func (b *adjoint) predict() {
 	s, F := b.sweep, b.value.F
 	computed := s.layout.computed
+	c := len(computed)
 	b.recall()
 	for k, i := range computed {
 		M := s.row(b.half, k)
 		copy(M, s.row(b.Λ, b.slot[i]))
 		for l, j := range computed {
-			b.corner[k*len(computed)+l], M[b.slot[j]] = M[b.slot[j]], 0
+			b.corner[k*c+l], M[b.slot[j]] = M[b.slot[j]], 0
 		}
 	}
-	clear(b.dense)
 	for _, i := range computed {
-		simd.SetCross(b.Λ, b.dense, b.slot[i], b.m+1)
+		simd.SetCross(b.Λ, b.zero, b.slot[i], b.m+1)
 	}
 	b.retreat()
-	for k := range computed {
+	for k, corner := 0, b.corner; k < c; k, corner = k+1, corner[c:] {
 		M, Z := s.row(b.half, k), s.row(b.Z, k)
-		copy(Z, M)
-		for l, terms := range F {
-			addTerms(Z, b.corner[k*len(computed)+l], terms, b.slot)
+		if b.moves[k] {
+			copy(Z, M)
+			for l, terms := range F {
+				addTerms(Z, corner[l], terms, b.slot)
+			}
 		}
-		simd.Mix(M, 0.5, M, 0.5, Z)
+		for l, terms := range F[:k] {
+			addTerms(M, corner[l], terms, b.slot)
+		}
+		addTerms(M, corner[k]/2, F[k], b.slot)
 	}
 	for k, terms := range F {
-		b.addCross(terms, s.row(b.half, k))
-	}
-}
-
-// addCross adds fᵀ v + vᵀ f to Λ, for a sparse row f.
-func (b *adjoint) addCross(f []simd.Term, v []float64) {
-	if 8*len(f) > b.m {
-		clear(b.dense)
-		addTerms(b.dense, 1, f, b.slot)
-		simd.RankTwo(b.Λ, b.dense, v, b.m+1)
-		return
-	}
-	for _, t := range f {
-		at := b.slot[t.Index]
-		simd.AddScaled(b.sweep.row(b.Λ, at), t.Coef, v)
-		for i, vi := range v[:b.m+1] {
-			b.Λ[i*b.w+at] += t.Coef * vi
-		}
-	}
-}
-
-func addTerms(dst []float64, factor float64, terms []simd.Term, slot []int) {
-	for _, t := range terms {
-		dst[slot[t.Index]] += factor * t.Coef
+		s.addCross(b.Λ, terms, b.slot, s.row(b.half, k))
 	}
 }
 

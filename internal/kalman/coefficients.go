@@ -72,6 +72,12 @@ func dot(terms []simd.Term, v []float64, slot []int) (sum float64) {
 	return sum
 }
 
+func addTerms(dst []float64, factor float64, terms []simd.Term, slot []int) {
+	for _, t := range terms {
+		dst[slot[t.Index]] += factor * t.Coef
+	}
+}
+
 // A ring knows in which slot each state lies, before and after the current prediction.
 type ring struct {
 	heir      []int

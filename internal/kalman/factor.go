@@ -1,8 +1,6 @@
 package kalman
 
 import (
-	"slices"
-
 	"kalmanac/internal/arith"
 )
 
@@ -20,6 +18,9 @@ type factor[T any] struct {
 	z       [][]T   // a jet of H A
 	gain    [][]T   // a jet of the pivot's column over its z
 
+	eliminations []elimination[T] // of the observations spent so far
+	kept         []T              // room for their z
+
 	fresh, moved [][][]T // room for the computed rows, and for all rows in their next order
 	scalars      [][]T
 	column       [][]T
@@ -32,6 +33,7 @@ func newFactor[T any](o arith.Ops[T], s *System) *factor[T] {
 	f.A, f.fresh, f.moved = matrixJet[T](size, m, d), matrixJet[T](size, len(f.layout.computed), d), matrixJet[T](size, m, 0)
 	f.z, f.scalars = arith.Matrix[T](size, d), arith.Matrix[T](2, size)
 	f.gain, f.column = arith.Matrix[T](size, m), arith.Matrix[T](size, m)
+	f.eliminations, f.kept = make([]elimination[T], 0, d), make([]T, 0, d*(d-1)/2)
 	for j, i := range s.Diffuse {
 		f.A[0][i][j] = o.Of(1)
 	}
@@ -90,6 +92,10 @@ func (f *factor[T]) spend(pivot int) {
 	clearRows(f.gain)
 	f.addScaled(f.gain, 1, inverse, f.column)
 	f.subOuter(f.A, f.gain, f.z)
+	if spent := len(f.system.Diffuse) - f.columns; spent > len(f.eliminations) { // else the step is being repeated
+		f.kept = append(f.kept[len(f.kept):], f.z[0]...)
+		f.eliminations = append(f.eliminations, elimination[T]{pivot, inverse[0], f.kept})
+	}
 }
 
 func dropColumn[T any](row []T, j int) []T {
@@ -103,11 +109,6 @@ type elimination[T any] struct {
 	pivot   int
 	inverse T   // of the pivot's z
 	z       []T // of the columns that were left
-}
-
-// last returns the elimination that spend just made.
-func (f *factor[T]) last(pivot int) elimination[T] {
-	return elimination[T]{pivot, f.scalars[1][0], slices.Clone(f.z[0])}
 }
 
 // apply rewrites a·δ as share·(z·δ) + rest·(what is left of δ). It overwrites a.

@@ -160,17 +160,21 @@ func TestRoundingSpendsNoObservation(t *testing.T) {
 	}
 }
 
-func TestTheSteadyStateKeepsTheLikelihood(t *testing.T) {
+func TestTheShortcutsKeepTheLikelihood(t *testing.T) {
 	for name, c := range map[string]struct {
 		*builder
 		y []float64
 	}{
-		"quick":                {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5).ar(1, 0.5), wiggle(5000)},
-		"with gaps":            {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5), wiggle(5000, 1500, 1501, 3000, 3020, 4999, 5000)},
-		"a tiny variance":      {new(builder).noise(1).trend(1, 0.1).seasonal(4, 1e-13), wiggle(50000)},
-		"a slow start from 0":  {new(builder).noise(1).trend(1, 1e-16).known(0), wiggle(50000)},
-		"a variance of zero":   {new(builder).noise(1).trend(2, 0), wiggle(50000)},
-		"slow, then it is hit": {new(builder).noise(1).trend(1, 1e-6), wiggle(50000)},
+		"quick":                    {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5).ar(1, 0.5), wiggle(5000)},
+		"increments":               {new(builder).noise(1).trend(2, 0.1).seasonal(30, 0.5).ar(1, 0.5, 0.2), wiggle(600, 0, 7, 590, 600)},
+		"increments at a gap":      {new(builder).noise(1).trend(2, 0.1).seasonal(30, 0.5), wiggle(600, 300, 301)},
+		"increments that drift":    {new(builder).noise(1).trend(3, 0).seasonal(30, 0), wiggle(20000)},
+		"increments without noise": {new(builder).trend(2, 0.1).seasonal(30, 0.5), wiggle(600)},
+		"with gaps":                {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5), wiggle(5000, 1500, 1501, 3000, 3020, 4999, 5000)},
+		"a tiny variance":          {new(builder).noise(1).trend(1, 0.1).seasonal(4, 1e-13), wiggle(50000)},
+		"a slow start from 0":      {new(builder).noise(1).trend(1, 1e-16).known(0), wiggle(50000)},
+		"a variance of zero":       {new(builder).noise(1).trend(2, 0), wiggle(50000)},
+		"slow, then it is hit":     {new(builder).noise(1).trend(1, 1e-6), wiggle(50000)},
 	} {
 		s := c.system() // the gradient's sweep takes no shortcut
 		agree(t, name, evaluate(t, &Filter{Y: c.y}, s, Value).Jet, evaluate(t, &Filter{Y: c.y}, s, Gradient).Jet[:1], 1e-11)

@@ -74,9 +74,7 @@ func (j *judge[T]) look(n int, first bool) {
 	clear(sums)
 	for i, loading := range j.loading {
 		if loading > 0 {
-			for c, a := range j.A[0][i] {
-				sums[c] += loading * math.Abs(j.ops.Float(a))
-			}
+			j.ops.AddSizes(sums, loading, j.A[0][i])
 		}
 	}
 	for c, sum := range sums {

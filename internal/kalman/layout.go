@@ -1,11 +1,13 @@
 package kalman
 
+import "slices"
+
 // A layout tells the rows of F that merely copy a state (a shift, a constant) from
 // those that compute one. A copy need not move memory: the new state takes over the
 // slot of its source, and the computed states take the slots that are left.
 type layout struct {
 	heir     []int // after a step, state i has the slot that state heir[i] had
-	computed []int // the states whose rows are computed
+	computed []int // the states whose rows are computed, shortest row first
 	rowOf    []int // a state's place in computed, or -1
 }
 
@@ -29,6 +31,15 @@ func newLayout(s *System) layout {
 		}
 		l.heir[i] = free
 		free++
+	}
+	length := taken
+	clear(length)
+	for i := range s.Jet[0].F {
+		length[s.Jet[0].F[i].Row]++
+	}
+	slices.SortStableFunc(l.computed, func(a, b int) int { return length[a] - length[b] })
+	for row, i := range l.computed {
+		l.rowOf[i] = row
 	}
 	return l
 }

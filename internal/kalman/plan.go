@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"kalmanac/internal/arith"
+	"kalmanac/internal/simd"
 )
 
 // A plan says which observations are spent on the diffuse states. It depends on the
@@ -24,7 +25,7 @@ type plan struct {
 
 type spend struct {
 	step, pivot int
-	gain        []float64
+	gain        []simd.Term
 }
 
 // end returns the step after the last spent observation.
@@ -74,8 +75,7 @@ func makePlan[T any](o arith.Ops[T], job planning) (*plan, error) {
 			p.units[i] = 1
 		}
 	}
-	gains := arith.Matrix[float64](d, s.States)
-	eliminations := make([]elimination[T], 0, d)
+	gains := make([]simd.Term, 0, 4*d)
 	constant := !timeVarying(s.Jet[0].F, s.Jet[0].H)
 	pace := newPacer(job.ctx, s.States*d)
 	// With constant matrices, what d steps in a row do not see is never seen.
@@ -101,15 +101,17 @@ func makePlan[T any](o arith.Ops[T], job planning) (*plan, error) {
 				p.weakest = share
 			}
 			j.spend(pivot)
-			gain := gains[len(p.spends)]
+			gains = gains[len(gains):]
 			for i, k := range j.gain[0] {
-				gain[i] = o.Float(k)
+				if k := o.Float(k); k != 0 {
+					gains = append(gains, simd.Term{Index: i, Coef: k})
+				}
 			}
-			p.spends, eliminations, blind = append(p.spends, spend{n, pivot, gain}), append(eliminations, j.last(pivot)), 0
+			p.spends, blind = append(p.spends, spend{n, pivot, gains}), 0
 		}
 	}
 	if j.columns > 0 {
-		p.logFInf += logNullVolume(o, eliminations, d)
+		p.logFInf += logNullVolume(o, j.eliminations, d)
 	} else if job.first > 0 && d > 0 {
 		p.logFInf += 2 * float64(job.first) * logDiffuseDet(s)
 	}

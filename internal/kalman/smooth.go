@@ -69,10 +69,9 @@ func (f *Filter) planFromZero(ctx context.Context) (*plan, error) {
 // smoother, with its r1, N1 and N2 in the coordinates of the factor.
 type smoother[T any] struct {
 	*forward[T]
-	request      Request
-	out          *Smoothed
-	eliminations []elimination[T]
-	Ft           []Entry
+	request Request
+	out     *Smoothed
+	Ft      []Entry
 
 	ρ, δ          []T
 	N, B, D       [][]T
@@ -119,9 +118,6 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request) (*Smoothed, e
 			outcome, err := f.step(n, e.y[n])
 			if err != nil {
 				return err
-			}
-			if f.spent > len(s.eliminations) {
-				s.eliminations = append(s.eliminations, f.diffuse.last(e.plan.spends[f.spent-1].pivot))
 			}
 			if keep {
 				s.keep(&strides[n-begin], n, outcome)
@@ -266,8 +262,8 @@ func (s *smoother[T]) moments(t *target[T], spent int) (mean, variance float64, 
 	}
 	clear(s.a)
 	rest, noise := t.cA, t.noise
-	for i := spent; i < len(s.eliminations); i++ {
-		e := s.eliminations[i]
+	for i := spent; i < len(s.diffuse.eliminations); i++ {
+		e := s.diffuse.eliminations[i]
 		s.a[i], rest = e.apply(o, rest)
 		if len(noise) > 0 {
 			noise = dropColumn(noise, e.pivot)

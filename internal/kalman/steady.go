@@ -78,11 +78,7 @@ func (st *steadyState) run(n int, sum *likelihood) (int, error) {
 			next[i] = x[from] + k[from]*e
 		}
 		for row, i := range computed {
-			var Fx, Fk float64
-			for _, t := range st.value.F[row] {
-				Fx += t.Coef * x[t.Index]
-				Fk += t.Coef * k[t.Index]
-			}
+			Fx, Fk := dots(st.value.F[row], x, k)
 			next[i] = Fx + Fk*e
 		}
 		x, next = next, x

@@ -29,12 +29,12 @@ type sweep struct {
 	gauge gauge
 	next  int // the plan's next spend
 
-	S    []float64
-	FS   []float64 // the computed rows of F S
-	rows []float64 // the computed rows of F S Fᵀ
-	u, K []float64
-	work []float64
-	r    float64
+	S           []float64
+	FS          []float64 // the computed rows of F S
+	rows        []float64 // the computed rows of F S Fᵀ
+	u, K        []float64
+	work, dense []float64
+	r           float64
 }
 
 func newSweep(e *evaluation, limit float64, a *arena) *sweep {
@@ -43,7 +43,7 @@ func newSweep(e *evaluation, limit float64, a *arena) *sweep {
 	s.value = newCoefficients(&e.system.Jet[0], &s.layout)
 	c := len(s.layout.computed)
 	s.S, s.FS, s.rows = a.dirty(s.size()), a.dirty(c*s.w), a.dirty(c*s.w)
-	s.u, s.K, s.work = a.dirty(s.w), a.dirty(s.w), a.dirty(s.w)
+	s.u, s.K, s.work, s.dense = a.dirty(s.w), a.dirty(s.w), a.dirty(s.w), a.dirty(s.w)
 	return s
 }
 
@@ -102,8 +102,9 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 	s.restart(from)
 	var sum likelihood
 	var steady *steadyState
+	var increments *chandrasekhar
 	if tape == nil && tangents == nil {
-		steady = newSteadyState(s, from.step)
+		steady, increments = newSteadyState(s, from.step), newChandrasekhar(s, from.step)
 	}
 	pace := newPacer(s.ctx, len(s.system.Jet)*s.size())
 	for n := from.step; n < len(s.y); n++ {
@@ -132,6 +133,9 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 		if outcome == predicted && s.counts(n) {
 			sum.add(s.u[s.m], s.r)
 		}
+		if increments != nil && increments.finishes(n, &sum) {
+			break
+		}
 		if steady != nil && steady.reached(n, outcome) {
 			if n, err = steady.run(n, &sum); err != nil {
 				return err
@@ -139,7 +143,7 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 		}
 	}
 	sum.addTo(s.result)
-	return nil
+	return s.ctx.Err()
 }
 
 // multiply turns the ring and computes the new rows of F S, leaving S as it is.
@@ -199,9 +203,7 @@ func (s *sweep) observe(n int) (outcome, error) {
 	s.gauge.note(size)
 	if s.next < len(s.plan.spends) && s.plan.spends[s.next].step == n {
 		clear(s.K)
-		for i, k := range s.plan.spends[s.next].gain {
-			s.K[s.slot[i]] = k
-		}
+		addTerms(s.K, 1, s.plan.spends[s.next].gain, s.slot)
 		s.next++
 		return consumed, nil
 	}
@@ -222,46 +224,21 @@ func (s *sweep) update(outcome outcome) {
 	switch outcome {
 	case predicted:
 		simd.RankOne(s.S, -1/s.r, s.u, s.m+1)
-	case consumed:
-		s.updateWithGain(s.S, s.u, s.r)
+	case consumed: // with a given gain, S = S - u Kᵀ - K uᵀ + r K Kᵀ
+		simd.Mix(s.work, s.r/2, s.K, -1, s.u)
+		s.addCross(s.S, s.plan.spends[s.next-1].gain, s.slot, s.work)
 	}
 }
 
-// updateWithGain sets S = S - u Kᵀ - K uᵀ + r K Kᵀ. It is the update for a given gain, and
-// also the derivative of the ordinary update, whose own gain is at an optimum.
-func (s *sweep) updateWithGain(S, u []float64, r float64) {
-	simd.Mix(s.work, r/2, s.K, -1, u)
-	simd.RankTwo(S, s.work, s.K, s.m+1)
-}
-
-// A likelihood sums the terms. It multiplies the variances, to take few logarithms.
-type likelihood struct {
-	terms                  int
-	squares, logs, product float64
-}
-
-func (l *likelihood) add(e, r float64) {
-	l.terms++
-	l.squares += e * e / r
-	product := l.product * r
-	if !(product > 1e-290 && product < 1e290) {
-		l.flush()
-		product = r
+// addCross adds fᵀ v + vᵀ f to S, for a sparse row f.
+func (s *sweep) addCross(S []float64, f []simd.Term, slot []int, v []float64) {
+	if 6*len(f) > s.m {
+		clear(s.dense)
+		addTerms(s.dense, 1, f, slot)
+		simd.RankTwo(S, s.dense, v, s.m+1)
+		return
 	}
-	l.product = product
-}
-
-func (l *likelihood) flush() {
-	if l.product != 0 {
-		l.logs += math.Log(l.product)
+	for _, t := range f {
+		simd.AddCross(S, t.Coef, v, slot[t.Index], s.m+1)
 	}
-	l.product = 0
-}
-
-func (l *likelihood) addTo(result *Result) {
-	l.flush()
-	result.Terms += l.terms
-	result.Squares += l.squares
-	result.rest = -(float64(l.terms)*math.Log(2*math.Pi) + l.logs) / 2
-	result.Jet[0] += result.rest - l.squares/2
 }

@@ -93,14 +93,19 @@ func (s *System) diffuseMoves() bool {
 	return false
 }
 
-// firstStep returns where the filter may begin. A start that is the same at every step
-// is put at the first observation, since a long run of gaps would only cost digits.
-func (s *System) firstStep(y []float64) int {
+// startsAnywhere reports whether every state is diffuse or stationary.
+func (s *System) startsAnywhere() bool {
 	free := len(s.Diffuse)
 	for _, group := range s.Stationary {
 		free += len(group)
 	}
-	if free < s.States || !missing(y[0]) {
+	return free == s.States
+}
+
+// firstStep returns where the filter may begin. A start that is the same at every step
+// is put at the first observation, since a long run of gaps would only cost digits.
+func (s *System) firstStep(y []float64) int {
+	if !s.startsAnywhere() || !missing(y[0]) {
 		return 0
 	}
 	for k := range s.Jet {

@@ -64,7 +64,9 @@ func (t *tangents) update(n int, outcome outcome) {
 			simd.AddScaled(du, h.Coef, t.row(t.S, t.slot[h.Index]))
 		}
 		t.dr[i] = dot(t.value.H, du, t.slot) + dot(d.H, t.u, t.slot) + d.noise()
-		t.updateWithGain(dS, du, t.dr[i])
+		// ∂S = ∂S - ∂u Kᵀ - K ∂uᵀ + ∂r K Kᵀ. There is no ∂K: the gain is given, or at an optimum.
+		simd.Mix(t.work, t.dr[i]/2, t.K, -1, du)
+		simd.RankTwo(dS, t.work, t.K, t.m+1)
 	}
 	if outcome != predicted || !t.counts(n) {
 		return

@@ -48,3 +48,8 @@ func AddScaled(dst []float64, a float64, x []float64)
 //
 //go:noescape
 func SetCross(s, v []float64, at, rows int)
+
+// AddCross adds a v to the row and to the column numbered at, in a matrix of the given rows.
+//
+//go:noescape
+func AddCross(s []float64, a float64, v []float64, at, rows int)

@@ -11,6 +11,13 @@
 	JNE  2(PC)            \
 	JMP  twin(SB)
 
+// Leaves rows longer than 96 values to the twin.
+#define OR_BY_ROWS(length, twin) \
+	MOVQ length, R8 \
+	CMPQ R8, $96    \
+	JLE  2(PC)      \
+	JMP  twin(SB)
+
 // Goes to label unless a panel of that many bytes is left.
 #define PANEL(bytes, label) \
 	LEAQ bytes(R9), AX \
@@ -61,8 +68,8 @@
 // func Combine(dst, s []float64, terms []Term, slot []int)
 TEXT ·Combine(SB), NOSPLIT, $0-96
 	OR_PORTABLE(·combine)
+	OR_BY_ROWS(dst_len+8(FP), ·combine)
 	MOVQ dst_base+0(FP), DI
-	MOVQ dst_len+8(FP), R8
 	MOVQ s_base+24(FP), SI
 	MOVQ terms_base+48(FP), R10
 	MOVQ terms_len+56(FP), R12
@@ -115,8 +122,8 @@ done:
 // func MulVec(dst, s, x []float64, rows int)
 TEXT ·MulVec(SB), NOSPLIT, $0-80
 	OR_PORTABLE(·mulVec)
+	OR_BY_ROWS(dst_len+8(FP), ·mulVec)
 	MOVQ dst_base+0(FP), DI
-	MOVQ dst_len+8(FP), R8
 	MOVQ s_base+24(FP), SI
 	MOVQ x_base+48(FP), R10
 	MOVQ rows+72(FP), R12
@@ -164,10 +171,10 @@ done:
 // func RankOne(s []float64, alpha float64, u []float64, rows int)
 TEXT ·RankOne(SB), NOSPLIT, $0-64
 	OR_PORTABLE(·rankOne)
+	OR_BY_ROWS(u_len+40(FP), ·rankOne)
 	MOVQ         s_base+0(FP), SI
 	VBROADCASTSD alpha+24(FP), Y5
 	MOVQ         u_base+32(FP), R10
-	MOVQ         u_len+40(FP), R8
 	MOVQ         rows+56(FP), R12
 	SHLQ         $3, R8
 	XORQ         R9, R9
@@ -217,9 +224,9 @@ done:
 // func RankTwo(s, a, b []float64, rows int)
 TEXT ·RankTwo(SB), NOSPLIT, $0-80
 	OR_PORTABLE(·rankTwo)
+	OR_BY_ROWS(a_len+32(FP), ·rankTwo)
 	MOVQ s_base+0(FP), SI
 	MOVQ a_base+24(FP), R10
-	MOVQ a_len+32(FP), R8
 	MOVQ b_base+48(FP), R11
 	MOVQ rows+72(FP), R12
 	SHLQ $3, R8
@@ -398,5 +405,40 @@ row:
 	ADDQ    $32, R9
 	CMPQ    R9, R8
 	JLT     row
+	VZEROUPPER
+	RET
+
+// func AddCross(s []float64, a float64, v []float64, at, rows int)
+TEXT ·AddCross(SB), NOSPLIT, $0-72
+	OR_PORTABLE(·addCross)
+	MOVQ         s_base+0(FP), SI
+	VBROADCASTSD a+24(FP), Y4
+	MOVQ         v_base+32(FP), R10
+	MOVQ         v_len+40(FP), R8
+	MOVQ         at+56(FP), R11
+	MOVQ         rows+64(FP), R12
+	SHLQ         $3, R8
+	LEAQ         (SI)(R11*8), DI
+	IMULQ        R8, R11
+	ADDQ         R11, SI
+	XORQ         R9, R9
+
+row:
+	VMOVUPD     (SI)(R9*1), Y0
+	VFMADD231PD (R10)(R9*1), Y4, Y0
+	VMOVUPD     Y0, (SI)(R9*1)
+	ADDQ        $32, R9
+	CMPQ        R9, R8
+	JLT         row
+	XORQ        CX, CX
+
+column:
+	VMOVSD      (DI), X0
+	VFMADD231SD (R10)(CX*8), X4, X0
+	VMOVSD      X0, (DI)
+	ADDQ        R8, DI
+	INCQ        CX
+	CMPQ        CX, R12
+	JLT         column
 	VZEROUPPER
 	RET

@@ -29,3 +29,6 @@ func AddScaled(dst []float64, a float64, x []float64) { addScaled(dst, a, x) }
 
 // SetCross writes v into the row and the column numbered at, in a matrix of the given rows.
 func SetCross(s, v []float64, at, rows int) { setCross(s, v, at, rows) }
+
+// AddCross adds a v to the row and to the column numbered at, in a matrix of the given rows.
+func AddCross(s []float64, a float64, v []float64, at, rows int) { addCross(s, a, v, at, rows) }

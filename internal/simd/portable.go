@@ -1,34 +1,34 @@
 package simd
 
+// These go row by row through AddScaled. That is also the faster order for a matrix too
+// large for the first-level cache, so the assembly leaves those to them.
+
 func combine(dst, s []float64, terms []Term, slot []int) {
 	clear(dst)
 	for _, t := range terms {
-		addScaled(dst, t.Coef, s[slot[t.Index]*len(dst):])
+		AddScaled(dst, t.Coef, s[slot[t.Index]*len(dst):])
 	}
 }
 
 func mulVec(dst, s, x []float64, rows int) {
 	clear(dst)
 	for i, xi := range x[:rows] {
-		addScaled(dst, xi, s[i*len(dst):])
+		AddScaled(dst, xi, s[i*len(dst):])
 	}
 }
 
 func rankOne(s []float64, alpha float64, u []float64, rows int) {
 	w := len(u)
 	for i, ui := range u[:rows] {
-		addScaled(s[i*w:][:w], alpha*ui, u)
+		AddScaled(s[i*w:][:w], alpha*ui, u)
 	}
 }
 
 func rankTwo(s, a, b []float64, rows int) {
 	w := len(a)
-	b = b[:w]
 	for i := range rows {
-		row, ai, bi := s[i*w:][:w], a[i], b[i]
-		for j := range row {
-			row[j] += ai*b[j] + bi*a[j]
-		}
+		AddScaled(s[i*w:][:w], a[i], b)
+		AddScaled(s[i*w:][:w], b[i], a)
 	}
 }
 
@@ -62,4 +62,12 @@ func setCross(s, v []float64, at, rows int) {
 		s[i*w+at] = vi
 	}
 	copy(s[at*w:], v)
+}
+
+func addCross(s []float64, a float64, v []float64, at, rows int) {
+	w := len(v)
+	addScaled(s[at*w:][:w], a, v)
+	for i, vi := range v[:rows] {
+		s[i*w+at] += a * vi
+	}
 }

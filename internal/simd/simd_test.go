@@ -21,7 +21,7 @@ func TestKernelsAgreeWithThePortablePath(t *testing.T) {
 		}
 		return v
 	}
-	for rows := 1; rows <= 41; rows++ {
+	for rows := 1; rows <= 110; rows += 1 + rows/20 {
 		w := Pad(rows)
 		s, a, b, slot, at := vector(rows*w), vector(w), vector(w), rng.Perm(rows), rng.IntN(rows)
 		terms := make([]Term, rng.IntN(rows+1))
@@ -36,6 +36,7 @@ func TestKernelsAgreeWithThePortablePath(t *testing.T) {
 			"AddDots":   func(out []float64) { AddDots(out[:at], 3, s, w, a) },
 			"Mix":       func(out []float64) { Mix(out[:w], 2, a, -3, b) },
 			"AddScaled": func(out []float64) { AddScaled(out[:rows], 2, a) },
+			"AddCross":  func(out []float64) { AddCross(out, 3, a, at, rows) },
 			"SetCross":  func(out []float64) { SetCross(out, a, at, rows) },
 		} {
 			got := vector(rows*w + 2*Lanes) // the excess shows a write past the end
