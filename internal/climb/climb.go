@@ -18,10 +18,10 @@ type Objective interface {
 
 	// Hessian also sets g and h, and metric to a positive guess of each -h(i,i) at a maximum.
 	Hessian(x, g []float64, h *mat.SymDense, metric []float64) (float64, error)
-}
 
-// Noise returns the change in a value f that rounding alone may cause.
-func Noise(f float64) float64 { return 1e-9 + 1e-13*max(f, -f) }
+	// Noise returns the change in the value that rounding alone may cause.
+	Noise() float64
+}
 
 func move(dst, x []float64, length float64, direction []float64) {
 	for i := range dst {

@@ -13,6 +13,8 @@ type plane func(x, y float64) (f, fx, fy, fxx, fxy, fyy float64)
 
 func (p plane) Value(x []float64) (float64, error) { return p.Gradient(x, make([]float64, 2)) }
 
+func (p plane) Noise() float64 { return 1e-9 }
+
 func (p plane) Gradient(x, g []float64) (float64, error) {
 	return p.Hessian(x, g, mat.NewSymDense(2, nil), make([]float64, 2))
 }

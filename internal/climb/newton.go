@@ -50,7 +50,7 @@ func Newton(f Objective, x []float64) (Summit, error) {
 		}
 		for {
 			gain := model.step(trial, top.X, radius, true)
-			if gain < max(finalGain, Noise(top.F)) {
+			if gain < max(finalGain, f.Noise()) {
 				return top, model.finish(f, &top, trial)
 			}
 			value, err := f.Value(trial)
@@ -153,13 +153,13 @@ func (q *quadratic) step(dst, x []float64, radius float64, bold bool) (gain floa
 func (q *quadratic) finish(f Objective, top *Summit, trial []float64) error {
 	top.Stop = Converged
 	for k, slope := range q.slope {
-		if slope*slope > 1e3*Noise(top.F)*max(math.Abs(q.curvature[k]), 1e-4) {
+		if slope*slope > 1e3*f.Noise()*max(math.Abs(q.curvature[k]), 1e-4) {
 			top.Stop = Stalled
 		}
 	}
 	q.step(trial, top.X, 1e-2, false)
 	value, err := f.Value(trial)
-	if value >= top.F-10*Noise(top.F) {
+	if value >= top.F-10*f.Noise() {
 		top.X, top.F = trial, value
 	}
 	return err

@@ -91,7 +91,7 @@ func (q *Quasi) step(f Objective, direction []float64, slope float64) error {
 			length = min(4*length, longest)
 			continue
 		}
-		if best > 0 || length*slope < Noise(q.F) {
+		if best > 0 || length*slope < f.Noise() {
 			break
 		}
 		// The top of the parabola through what is known, kept in bounds.

@@ -88,6 +88,7 @@ type evaluation struct {
 	result *Result
 
 	concentrate bool
+	accuracy    float64 // the relative error that rounding may leave in a prediction variance
 }
 
 func (e *evaluation) counts(n int) bool { return e.omit == nil || !e.omit[n] }
@@ -102,9 +103,8 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 		return nil, err
 	}
 	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want}
-	limit := tolerance / arith.Plain{}.Epsilon()
-	if f.Rough {
-		limit *= 1e3
+	if e.accuracy = tolerance; f.Rough {
+		e.accuracy *= 1e3
 	}
 
 	// The differential filter takes the steps before lead: those in which a parameter
@@ -117,11 +117,11 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 		lead = f.plan.end()
 	}
 	for {
-		from, err := e.begin(lead, level, limit)
+		from, err := e.begin(lead, level)
 		if err == nil && from.step < len(f.Y) {
 			f.arena.reset()
 			e.concentrate = f.Concentrate && lead == 0 && want == Gradient
-			err = e.sweep(from, limit, &f.arena)
+			err = e.sweep(from, &f.arena)
 		}
 		if loss, ok := errors.AsType[*lossError](err); ok {
 			lead, level = max(loss.step+1, 2*lead), 1
@@ -135,10 +135,10 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 }
 
 // begin starts the result afresh, and returns the state from which the sweep goes on.
-func (e *evaluation) begin(lead, level int, limit float64) (origin, error) {
+func (e *evaluation) begin(lead, level int) (origin, error) {
 	if lead == 0 {
 		e.clearResult()
-		return plainOrigin(e.ctx, e.system, e.plan.first, limit)
+		return ownOrigin(e.ctx, e.system, e.plan.first, e.accuracy)
 	}
 	return attempt[origin]{
 		func(o arith.Ops[float64]) (origin, error) { return leadIn(o, e, lead) },
@@ -160,7 +160,7 @@ const calm = 1e4
 // leadIn runs the differential filter up to the step lead, and on until all is calm.
 func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
 	e.clearResult()
-	f, err := newForward(e.ctx, o, e.system, e.plan, tolerance/o.Epsilon())
+	f, err := newForward(e.ctx, o, e.system, e.plan, e.accuracy/o.Epsilon())
 	if err != nil {
 		return origin{}, err
 	}

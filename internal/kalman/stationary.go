@@ -2,8 +2,6 @@ package kalman
 
 import (
 	"context"
-	"errors"
-	"slices"
 
 	"kalmanac/internal/arith"
 )
@@ -177,41 +175,4 @@ func stationaryVariance[T any](ctx context.Context, c calculus[T], s *System, gr
 		multiply()
 	}
 	return V, nil
-}
-
-// An origin is the state from which the sweep begins: the jet of X0 and V0 before a step.
-type origin struct {
-	step int
-	jet  []Matrices
-}
-
-// plainOrigin returns the system's own start.
-func plainOrigin(ctx context.Context, s *System, step int, limit float64) (origin, error) {
-	if len(s.Stationary) == 0 {
-		return origin{step, s.Jet}, nil
-	}
-	c := calculus[float64]{arith.Plain{}, ProductRule(s.Params, len(s.Jet))}
-	jet := make([]Matrices, len(s.Jet))
-	for d := range jet {
-		jet[d].X0, jet[d].V0 = s.Jet[d].X0, slices.Clip(s.Jet[d].V0)
-	}
-	for g, group := range s.Stationary {
-		V, err := stationaryVariance(ctx, c, s, g, limit)
-		if loss, ok := errors.AsType[*lossError](err); ok {
-			loss.step = step
-		}
-		if err != nil {
-			return origin{}, err
-		}
-		for d := range jet {
-			for i, row := range V[d] {
-				for j, v := range row {
-					if v != 0 {
-						jet[d].V0 = append(jet[d].V0, Entry{Row: group[i], Col: group[j], Value: v})
-					}
-				}
-			}
-		}
-	}
-	return origin{step, jet}, nil
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"sort"
 
+	"kalmanac/internal/arith"
 	"kalmanac/internal/simd"
 )
 
@@ -37,9 +38,9 @@ type sweep struct {
 	r           float64
 }
 
-func newSweep(e *evaluation, limit float64, a *arena) *sweep {
+func newSweep(e *evaluation, a *arena) *sweep {
 	m := e.system.States
-	s := &sweep{evaluation: e, layout: newLayout(e.system), m: m, w: simd.Pad(m + 1), gauge: gauge{limit: limit}}
+	s := &sweep{evaluation: e, layout: newLayout(e.system), m: m, w: simd.Pad(m + 1), gauge: gauge{limit: e.accuracy / arith.Plain{}.Epsilon()}}
 	s.value = newCoefficients(&e.system.Jet[0], &s.layout)
 	c := len(s.layout.computed)
 	s.S, s.FS, s.rows = a.dirty(s.size()), a.dirty(c*s.w), a.dirty(c*s.w)
@@ -53,8 +54,8 @@ func (s *sweep) size() int { return (s.m + 1) * s.w }
 func (s *sweep) row(matrix []float64, i int) []float64 { return matrix[i*s.w:][:s.w] }
 
 // sweep adds to the result all that comes after the origin.
-func (e *evaluation) sweep(from origin, limit float64, a *arena) error {
-	s := newSweep(e, limit, a)
+func (e *evaluation) sweep(from origin, a *arena) error {
+	s := newSweep(e, a)
 	switch {
 	case e.want == Value:
 		return s.run(from, nil, nil)

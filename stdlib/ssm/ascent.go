@@ -152,7 +152,7 @@ func (s surface) snap(top *climb.Summit) (far bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		if value >= top.F-climb.Noise(top.F) {
+		if value >= top.F-s.Noise() {
 			top.F, far = value, far || distance > 1e-4
 		} else {
 			top.X[i] = x

@@ -160,3 +160,13 @@ func (n *nesting) growth(from, to level) (part int, by []int, ok bool) {
 	}
 	return part, by, part >= 0
 }
+
+// dormant reports whether some component with a shape has no effect at the values. Such a
+// point is a maximum of a nested model, and of this one only if no shape can wake the component.
+func (n *nesting) dormant(values []float64) bool {
+	return n.model.start.kind == defaultStart && slices.ContainsFunc(n.dials, func(d dial) bool {
+		p, variances := n.model.parts[d.part], n.variances[d.part]
+		return len(p.diffuse) == 0 && !p.ownStart && len(variances) > 0 &&
+			!slices.ContainsFunc(variances, func(i int) bool { return values[i] > 0 })
+	})
+}

@@ -1,12 +1,11 @@
 package ssm
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
 
 	"kalmanac/internal/kalman"
 )
@@ -25,7 +24,8 @@ type scales struct {
 	// A model whose variances, in their units, add up to less fits the data to rounding.
 	exact float64
 
-	size float64 // of the series' values
+	size  float64 // of the series' values
+	noise float64 // of the log-likelihood, from rounding
 }
 
 var errExactFit = errors.New("the model fits the series exactly, so the likelihood has no maximum: it grows without bound as the variances go to zero")
@@ -73,6 +73,9 @@ func (w *worker) survey(given []float64) (*scales, error) {
 	if !s.homogeneous { // the start or a fixed variance takes its share, so the factor says less
 		factor = min(max(factor, 1e-2), 1e2)
 	}
+	// A large offset leaves each prediction error with fewer digits.
+	terms := float64(result.Terms)
+	s.noise = 1e-9 + 1e-12*terms + min(1e-4, 2e-15*s.size*math.Sqrt(terms/(factor*spread)))
 	s.exact = rounding / (factor * spread)
 	for _, v := range variances {
 		s.units[v.param] *= factor
@@ -91,7 +94,7 @@ func (m *Model) fillShapes(values []float64) {
 		for _, g := range p.lags {
 			uses := m.uses[i][g.from:][:g.count]
 			if !slices.ContainsFunc(uses, func(i int) bool { return !math.IsNaN(values[i]) }) {
-				values[uses[0]] = 0.5
+				values[uses[0]] = 0.5 / float64(len(uses))
 			}
 		}
 	}
@@ -102,18 +105,12 @@ func (m *Model) fillShapes(values []float64) {
 	}
 }
 
-// stepVariance returns the variance of the series' steps, or failing that any positive measure of its size.
-func stepVariance(seen []float64) float64 {
-	steps := make([]float64, len(seen)-1)
-	for i := range steps {
-		steps[i] = seen[i+1] - seen[i]
+// stepVariance returns the mean square of the series' steps, or 1 if it has none.
+func stepVariance(seen []float64) (mean float64) {
+	for i := 1; i < len(seen); i++ {
+		mean += (seen[i] - seen[i-1]) * (seen[i] - seen[i-1]) / float64(len(seen)-1)
 	}
-	for _, v := range []float64{stat.Variance(steps, nil), stat.Variance(seen, nil), seen[0] * seen[0]} {
-		if v > 0 {
-			return v
-		}
-	}
-	return 1
+	return cmp.Or(mean, 1)
 }
 
 // response returns about how much variance a unit of parameter a gives an observation,

@@ -32,6 +32,7 @@ type solution struct {
 // A summit is a maximum of one of the nested models.
 type summit struct {
 	peak
+	level       level
 	frequencies []float64    // of the peaks of its residuals' periodogram
 	climb       *climb.Quasi // until it has been finished
 	explored    bool         // whether seeds have been made around it
@@ -65,7 +66,7 @@ func (s surface) searchAll() ([]peak, error) {
 	}
 	var peaks []peak
 	for i, top := range sr.solved[len(levels)-1].summits {
-		if i == 0 || top.stop == climb.Converged {
+		if i == 0 || top.stop == climb.Converged && !sr.nesting.dormant(top.values) {
 			peaks = append(peaks, top.peak)
 		}
 	}
@@ -92,7 +93,7 @@ const stageSteps = 3
 func (sr *search) solve(l level, task *progress.Task) ([]*summit, error) {
 	free, held := sr.nesting.restrict(l, sr.defaults)
 	if len(free) == 0 {
-		return []*summit{{peak: peak{values: held}}}, nil
+		return []*summit{{peak: peak{values: held}, level: l}}, nil
 	}
 	st := &stage{sr, l, free, newCoordinates(sr.model, free, held, sr.units), rand.New(rand.NewPCG(uint64(len(free)), 1))}
 	variances := len(st.freeOfKind(varianceKind))
@@ -121,7 +122,7 @@ func (sr *search) solve(l level, task *progress.Task) ([]*summit, error) {
 		summits[0].explored = true
 		around := summits[0].values
 		points := sr.scaled(min(max(len(observed(st.data)), 32), 600)) + 4
-		summits, err = st.race(append(st.switchSeeds(around), st.scanSeeds(around, points)...), summits)
+		summits, err = st.race(slices.Concat(st.switchSeeds(around), st.edgeSeeds(around), st.scanSeeds(around, points)), summits)
 	}
 	task.Step()
 	if err != nil {
@@ -177,7 +178,7 @@ func (st *stage) race(seeds []seed, summits []*summit) ([]*summit, error) {
 		for i, q := range climbs {
 			switch {
 			case q.Done || q.Gain < searchGain || steps == quasiSteps:
-				summits = withSummit(summits, &summit{peak: peak{values: st.values(q.X), height: q.F}, climb: q})
+				summits = withSummit(summits, &summit{peak: peak{values: st.values(q.X), height: q.F}, level: st.level, climb: q})
 			case slices.ContainsFunc(climbs[:i], func(leader *climb.Quasi) bool { return st.leads(leader, q) }):
 			case slices.ContainsFunc(summits, func(top *summit) bool { return st.leads(top.climb, q) }):
 			default:

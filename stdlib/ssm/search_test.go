@@ -1,8 +1,17 @@
 package ssm
 
 import (
+	"maps"
 	"math"
+	"reflect"
+	"runtime"
+	"slices"
+	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/stdlib/series"
 )
 
 func TestTheSearchReachesTheReferenceMaxima(t *testing.T) {
@@ -16,6 +25,84 @@ func TestTheSearchReachesTheReferenceMaxima(t *testing.T) {
 			if got := fit.Params[name]; math.Abs(got/want-1) > 1e-4 {
 				t.Errorf("%s: %s = %g, want %g", c.Name, name, got, want)
 			}
+		}
+	}
+}
+
+func TestTheSearchGivesOneAnswerOnAnyNumberOfCores(t *testing.T) {
+	model, y := New(Trend(2), Seasonal(12), AR(2)), series.Airline().Log()
+	var first *Fitted
+	for _, cores := range []int{1, 2, 7} {
+		was := runtime.GOMAXPROCS(cores)
+		fit := must(Fit(model, y))(t)
+		runtime.GOMAXPROCS(was)
+		if first == nil {
+			first = fit
+		}
+		if !maps.Equal(fit.Params, first.Params) || !reflect.DeepEqual(fit.Maxima, first.Maxima) {
+			t.Errorf("%v on %d cores, and %v on one", fit.Params, cores, first.Params)
+		}
+	}
+}
+
+func TestTheFitIgnoresUnitsSignOffsetAndLeadingGaps(t *testing.T) {
+	model := New(Trend(2), Seasonal(12), AR(2))
+	y := whard(t).Values()
+	want := must(Fit(model, series.Of(y)))(t)
+	for _, c := range []struct {
+		times, plus float64
+		gaps        int
+	}{{1e9, 0, 0}, {1e-9, 0, 0}, {-1, 0, 0}, {1, 1e5, 0}, {1, 0, 5000}} {
+		changed := slices.Repeat([]float64{math.NaN()}, c.gaps)
+		for _, v := range y {
+			changed = append(changed, c.times*v+c.plus)
+		}
+		fit := must(Fit(model, series.Of(changed)))(t)
+		logLik := fit.LogLik + float64(fit.Derivatives.Observations)*math.Log(math.Abs(c.times))
+		if !fit.Converged || math.Abs(logLik-want.LogLik) > 1e-6 || !slices.Equal(fit.Boundary, want.Boundary) ||
+			!mat.EqualApprox(fit.Derivatives.Hessian, want.Derivatives.Hessian, 1e-5) {
+			t.Errorf("%+v: got\n%v\nwant\n%v", c, fit.Derivatives, want.Derivatives)
+		}
+	}
+}
+
+func TestAModelFitsNoWorseThanThoseNestedInIt(t *testing.T) {
+	for _, y := range []series.Series{series.Nile(), mixture(3)} {
+		reached := math.Inf(-1)
+		for _, model := range []*Model{
+			New(Trend(1)), New(Trend(1), AR(1)), New(Trend(1), AR(2)), New(Trend(1), ARMA(2, 1)), New(Trend(1), ARMA(3, 1)),
+		} {
+			fit := must(Fit(model, y))(t)
+			if fit.LogLik < reached-1e-7 {
+				t.Errorf("%s on %s: %.6f is below the smaller model's %.6f", model.Name(), y.Name(), fit.LogLik, reached)
+			}
+			reached = fit.LogLik
+		}
+	}
+}
+
+func TestTheSearchListsThePapersLocalMaximum(t *testing.T) {
+	const mean = 2.85992815349279
+	fit := must(Fit(New(Trend(2)).WithStart(Known([]float64{mean, mean}, [][]float64{{2, 0}, {0, 2}})), whard(t)))(t)
+	if math.Abs(fit.LogLik-293.01995) > 1e-5 || len(fit.Maxima) != 1 || math.Abs(fit.Maxima[0].LogLik-278.66262) > 1e-5 {
+		t.Errorf("besides %.4f it lists %v", fit.LogLik, fit.Maxima)
+	}
+}
+
+// Nothing tells the search that these parameters are a frequency and a damping.
+func TestTheSearchFindsANarrowPeakWithTheUsersOwnCycle(t *testing.T) {
+	y := whard(t)
+	want := must(Fit(New(Trend(2), Seasonal(12), Cycle()), y))(t).LogLik
+	if plain := must(Fit(New(Trend(2), Seasonal(12)), y))(t).LogLik; want < plain+15 {
+		t.Fatalf("the trading-day cycle gains only %.2f", want-plain)
+	}
+	for angle, param := range map[string]Param{"w": Between("w", 0, math.Pi), "2*pi/period": Between("period", 2, 60)} {
+		wave := Formula{
+			Name: "wave", Params: []Param{Between("rho", 0, 1), param, Variance("var")},
+			F: strings.ReplaceAll("rho*cos(A), rho*sin(A); -rho*sin(A), rho*cos(A)", "A", angle), Q: "var, 0; 0, var", H: "1, 0",
+		}
+		if fit := must(Fit(New(Trend(2), Seasonal(12), wave), y))(t); math.Abs(fit.LogLik-want) > 1e-5 {
+			t.Errorf("with %v: %.5f, want %.5f", param, fit.LogLik, want)
 		}
 	}
 }

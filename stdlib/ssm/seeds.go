@@ -57,6 +57,23 @@ func (st *stage) sized(values []float64, part int, shares ...float64) (variants 
 	return variants
 }
 
+// redistributed returns the values, and the same with the noise taking over from the
+// other components, as it must when a narrow peak takes the place of a broad one.
+func (st *stage) redistributed(values []float64) [][]float64 {
+	noise, ok := st.model.index[noiseVariance]
+	if !ok || !slices.Contains(st.free, noise) {
+		return [][]float64{values}
+	}
+	noisy := slices.Clone(values)
+	for _, i := range st.freeOfKind(varianceKind) {
+		if i != noise {
+			noisy[noise] += st.units[noise] * values[i] / st.units[i]
+			noisy[i] = min(values[i], 1e-4*st.units[i])
+		}
+	}
+	return [][]float64{values, noisy}
+}
+
 // momentSeeds share the variance of the series' steps out equally, and then give nearly
 // all of it to each variance in turn.
 func (st *stage) momentSeeds() []seed {
@@ -151,11 +168,16 @@ func (st *stage) grownSeeds(from *summit, part int, by []int) (seeds []seed) {
 		for trough := range len(grown) {
 			var variants seed
 			for _, modulus := range moduli {
-				values := slices.Clone(from.values)
-				for side, i := range grown {
-					st.nesting.dials[i].multiply(values, st.level[i], factor(modulus*(1-0.1*float64(side^trough))))
+				for _, values := range st.redistributed(from.values) {
+					values = slices.Clone(values)
+					for side, i := range grown {
+						st.nesting.dials[i].multiply(values, st.level[i], factor(modulus*(1-0.1*float64(side^trough))))
+					}
+					variants = append(variants, st.sized(values, part, 0.3, 0.01, 3e-4)...)
+					if !st.nesting.off(from.level, part) {
+						variants = append(variants, st.awake(values))
+					}
 				}
-				variants = append(append(variants, st.awake(values)), st.sized(values, part, 0.3, 0.03, 2e-3, 1e-4)...)
 			}
 			seeds = append(seeds, variants)
 		}
@@ -203,26 +225,28 @@ func (d dial) multiply(values []float64, order int, factor []float64) {
 // peaks of the residuals' periodogram, with the others in the middle and near their ends.
 func (st *stage) shapeSeeds(from *summit, d dial) (seeds []seed) {
 	bounded := slices.DeleteFunc(slices.Clone(d.params), func(i int) bool { return st.model.params[i].kind != betweenKind })
-	placed := func(position float64) []float64 {
-		values := slices.Clone(from.values)
+	placed := func(values []float64, position float64) []float64 {
+		values = slices.Clone(values)
 		for _, i := range bounded {
 			p := st.model.params[i]
 			values[i] = p.lo + position*(p.hi-p.lo)
 		}
 		return values
 	}
-	shares := []float64{0.3, 0.03, 2e-3, 1e-4}
+	shares := []float64{0.3, 0.01, 3e-4}
 	for _, position := range []float64{0.02, 0.25, 0.5, 0.75, 0.98} {
-		seeds = append(seeds, st.sized(placed(position), d.part, shares...))
+		seeds = append(seeds, st.sized(placed(from.values, position), d.part, shares...))
 	}
 	for _, ω := range slices.Concat(from.frequencies, broadFrequencies) {
 		var variants seed
 		for _, i := range bounded {
 			for _, v := range st.model.params[i].asFrequency(ω) {
 				for _, position := range []float64{0.002, 0.9, 0.998}[:min(3, 2*len(bounded)-1)] {
-					values := placed(position)
-					values[i] = v
-					variants = append(variants, st.sized(values, d.part, shares...)...)
+					for _, base := range st.redistributed(from.values) {
+						values := placed(base, position)
+						values[i] = v
+						variants = append(variants, st.sized(values, d.part, shares...)...)
+					}
 				}
 			}
 		}
@@ -259,6 +283,29 @@ func (st *stage) scanSeeds(values []float64, points int) (seeds []seed) {
 			scanned[k*stretches/points] = append(scanned[k*stretches/points], st.values(moved))
 		}
 		seeds = append(seeds, scanned...)
+	}
+	return seeds
+}
+
+// edgeSeeds push each bounded parameter of a maximum nearly to its ends, where a broad
+// peak of the spectrum turns into a line. That takes less variance.
+func (st *stage) edgeSeeds(values []float64) (seeds []seed) {
+	bases := st.redistributed(values)
+	for _, d := range st.nesting.dials {
+		for i, axis := range st.axes {
+			if st.kinds[i] != betweenKind || !slices.Contains(d.params, axis.param) {
+				continue
+			}
+			for _, end := range []float64{0.02, math.Pi/2 - 0.02} {
+				var variants seed
+				for _, from := range bases {
+					x := st.point(from)
+					x[i] = end
+					variants = append(variants, st.sized(st.values(x), d.part, 0.1, 3e-3, 1e-4, 1e-6)...)
+				}
+				seeds = append(seeds, variants)
+			}
+		}
 	}
 	return seeds
 }

@@ -43,6 +43,8 @@ func (s surface) jet(values []float64, want kalman.Want) (*kalman.Result, error)
 	return result, nil
 }
 
+func (s surface) Noise() float64 { return s.noise }
+
 func (s surface) Value(x []float64) (float64, error) {
 	result, err := s.jet(s.values(x), kalman.Value)
 	if result == nil || err != nil {
