@@ -83,6 +83,7 @@ func init() {
 				"Tuning.Fit":              "at that weight",
 				"Tuning.HTML":             "HTML returns what String does, as an HTML table.",
 				"Tuning.LaTeX":            "LaTeX returns the table as a tabular environment that needs no package.",
+				"Tuning.Plot":             "Plot draws the GIC against the penalty's weight, on a log axis, and marks the\nchoice. The GIC at weight 0 is a line across. Weights whose GIC is no basis\nfor a choice are left as gaps.",
 				"Tuning.Rows":             "one for each of them",
 				"Tuning.String":           "String returns the criteria at each weight, as aligned text.",
 				"Tuning.Weight":           "of the lowest GIC, among those that are a basis for a choice",
