@@ -1,6 +1,7 @@
 package ssm
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -88,6 +89,31 @@ func (c *closures) verify(on timeline, p []float64, free []int) ([]string, error
 	return a.notes(), nil
 }
 
+// verifyStart checks the derivatives before a fit sets out. A start is often at a round
+// value such as 0, which hides a wrong factor, so it looks a little to the side as well.
+func (pr *problem) verifyStart(values []float64) error {
+	if _, err := pr.verify(values); err != nil {
+		return err
+	}
+	aside := slices.Clone(values)
+	for k, i := range pr.model.free() {
+		if p := pr.model.params[i]; p.kind != varianceKind {
+			aside[i] += min(1, p.hi-values[i]) / float64(7+k)
+		}
+	}
+	if slices.Equal(aside, values) {
+		return nil
+	}
+	_, err := pr.verify(aside)
+	if _, wrong := errors.AsType[slip](err); wrong {
+		return err
+	}
+	return pr.ctx.Err() // the component need not be defined there
+}
+
+// A slip is a hand derivative that is wrong.
+type slip struct{ error }
+
 // An audit compares hand derivatives with differences, at the values p.
 type audit struct {
 	*closures
@@ -118,6 +144,7 @@ func (a *audit) time(n int, all []derivative) (answered bool, err error) {
 			continue
 		}
 		for k, e := range estimate(at, d) {
+			e.Doubtful = e.Doubtful || e.Value == 0 && math.Abs(claimed[k]) <= at.Hidden(d.i, d.j, k)
 			if err := a.judge(n, d, k, claimed[k], e); err != nil {
 				return true, err
 			}
@@ -132,9 +159,12 @@ func (a *audit) judge(n int, d derivative, k int, claim float64, e numdiff.Estim
 	if agrees && resolved && (claim == 0 || 3*e.Err < 1e-3*math.Abs(claim)) {
 		return nil
 	}
+	if !finite(claim) && (a.atZero(d.i) || a.atZero(d.j)) { // as for a square root, and no result uses it
+		return nil
+	}
 	what := a.derivative(d, goEntry(a.place(k)))
 	if !agrees && resolved && !e.Doubtful {
-		return fmt.Errorf("%s is wrong: %s gives %.9g, but differences of Matrices give %.9g%s", what, a.closure(d), claim, e.Value, a.at(a.p, n))
+		return slip{fmt.Errorf("%s is wrong: %s gives %.9g, but differences of Matrices give %.9g%s", what, a.closure(d), claim, e.Value, a.at(a.p, n))}
 	}
 	if key := [3]int{d.i, d.j, k}; !a.noted[key] {
 		why := "rounding hides it"
@@ -146,6 +176,9 @@ func (a *audit) judge(n int, d derivative, k int, claim float64, e numdiff.Estim
 	}
 	return nil
 }
+
+// atZero reports whether parameter i, if there is one, is a variance at zero.
+func (a *audit) atZero(i int) bool { return i >= 0 && a.params[i].kind == varianceKind && a.p[i] == 0 }
 
 func (a *audit) notes() []string {
 	const most = 5

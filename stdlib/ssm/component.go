@@ -49,7 +49,7 @@ type part struct {
 	fromFirst func(x0, y []float64, mean float64)
 
 	// verify checks derivatives that were written by hand, at the values p and in the
-	// parameters that are not fixed.
+	// parameters that are differentiated.
 	verify func(on timeline, p []float64, free []int) (notes []string, err error)
 }
 

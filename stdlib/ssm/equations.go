@@ -154,12 +154,12 @@ func (e Equations) LaTeX() string {
 	}
 	// Text mode has no escapes that both LaTeX and MathJax know, so marks become spaces.
 	title := strings.Map(func(r rune) rune {
-		if strings.ContainsRune(`\{}$&#^_%~<>`, r) {
+		if strings.ContainsRune(`\{}$&#^%~<>`, r) {
 			return ' '
 		}
 		return r
 	}, table.Printable(e.title))
-	out := []string{`&\text{` + title + `}`}
+	out := []string{`&\text{` + strings.ReplaceAll(title, "_", `}\_\text{`) + `}`}
 	for _, line := range e.lines {
 		var rows []string
 		for _, row := range written(line.matrix, e.graph.LaTeX, `\cdots`, `\vdots`) {

@@ -87,7 +87,7 @@ func (pr *problem) fit() (*Fitted, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := w.verify(scales.defaults); err != nil {
+	if err := w.verifyStart(scales.defaults); err != nil {
 		return nil, err
 	}
 	s := surface{w, newCoordinates(pr.model, free, scales.defaults, scales.units), scales}

@@ -80,8 +80,9 @@ func (pr *problem) verify(values []float64) (notes []string, err error) {
 		found := p.notes
 		if p.verify != nil {
 			free := slices.DeleteFunc(upTo(len(p.params)), func(j int) bool {
-				_, fixed := pr.model.fixed[pr.model.params[pr.model.uses[i][j]].name]
-				return fixed
+				at := pr.model.uses[i][j]
+				_, fixed := pr.model.fixed[pr.model.params[at].name]
+				return fixed || p.params[j].kind == varianceKind && values[at] == 0 // no result uses those
 			})
 			more, err := p.verify(pr.timeline(), pr.model.local(nil, i, values), free)
 			if err != nil {
