@@ -146,7 +146,19 @@ func (s *sheet) findHeader() error {
 // namesAreNumbers sees the header that pandas gives to columns without names.
 func (s *sheet) namesAreNumbers() bool {
 	cells := s.Rows[s.top].Cells
-	return len(cells) > 2 && cells[0] == "" && countsFrom(cells[1:], 0)
+	if len(cells) > 1 || cells[0] != "0" {
+		return len(cells) > 2 && cells[0] == "" && countsFrom(cells[1:], 0)
+	}
+	// What writes 2 as 2.0 would not write a value as 0.
+	padded := false
+	for _, row := range s.Rows[s.top+1:] {
+		cell := row.Cell(0)
+		if grid.IsNumber(cell) && !strings.ContainsAny(cell, ".e") {
+			return false
+		}
+		padded = padded || strings.HasSuffix(cell, ".0")
+	}
+	return padded
 }
 
 // numbersMonths sees a yearbook's header with 1 to 12 for the months.
