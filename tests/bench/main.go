@@ -6,53 +6,82 @@ package main
 import (
 	"flag"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 	"strings"
 	"time"
 
 	"kalmanac/internal/cell"
+	"kalmanac/internal/table"
 )
 
+type options struct {
+	whard, python, only string
+	budget              time.Duration
+}
+
 func main() {
-	whard := flag.String("whard", "../shared/data/whard.csv", "the paper's `file`; if there is none, the airline series stands in")
-	python := flag.String("python", "/usr/bin/python3", "a Python with statsmodels")
-	only := flag.String("only", "", "run only the rows whose names contain this `text`")
-	budget := flag.Duration("time", 3*time.Second, "how long to spend on each row")
+	var o options
+	flag.StringVar(&o.whard, "whard", "../shared/data/whard.csv", "the paper's `file`; if there is none, the airline series stands in")
+	flag.StringVar(&o.python, "python", "/usr/bin/python3", "a Python with statsmodels")
+	flag.StringVar(&o.only, "only", "", "run only the rows whose names contain this `text`")
+	flag.DurationVar(&o.budget, "time", 3*time.Second, "how long to spend on each row")
+	source := flag.String("weigh", "", "only run this `cell`, and print the memory taken")
 	flag.Parse()
-	if err := run(*whard, *python, *only, *budget); err != nil {
+	n := notebook{cell.NewSession(cell.Config{})}
+	_, err := n.run("%s", simulated)
+	switch {
+	case err != nil:
+	case *source != "":
+		err = weigh(n, *source)
+	default:
+		err = o.run(n, os.Stdout)
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func newNotebook(whard string) (notebook, error) {
-	n := notebook{cell.NewSession(cell.Config{})}
-	if _, err := os.Stat(whard); err != nil {
-		fmt.Printf("There is no %s, so the airline series stands in for the paper's.\n\n", whard)
-		_, err = n.run("%s\npaper := series.Airline().Log10()", simulated)
-		return n, err
+func (o options) run(n notebook, out io.Writer) error {
+	paper := fmt.Sprintf("sales, err := series.Read(%q)\npaper := sales.Log10()", o.whard)
+	if _, err := os.Stat(o.whard); err != nil {
+		fmt.Fprintf(out, "There is no %s, so the airline series stands in for the paper's.\n\n", o.whard)
+		paper = "paper := series.Airline().Log10()"
 	}
-	_, err := n.run("%s\nsales, err := series.Read(%q)\npaper := sales.Log10()", simulated, whard)
-	return n, err
-}
-
-func run(whard, python, only string, budget time.Duration) error {
-	n, err := newNotebook(whard)
+	if _, err := n.run("%s", paper); err != nil {
+		return err
+	}
+	err := section(out, o.only, contests, func(c contest) string { return c.name }, func(chosen []contest) (table.Table, error) {
+		p, err := startPeer(o.python)
+		if err != nil {
+			return table.Table{}, err
+		}
+		defer p.close()
+		return againstPeer(n, p, chosen, o.budget)
+	})
 	if err != nil {
 		return err
 	}
-	if chosen := slices.DeleteFunc(slices.Clone(contests), func(c contest) bool { return !strings.Contains(c.name, only) }); len(chosen) > 0 {
-		p, err := startPeer(python)
-		if err != nil {
-			return err
-		}
-		defer p.close()
-		t, err := againstPeer(n, p, chosen, budget)
-		if err != nil {
-			return err
-		}
-		fmt.Print(t.Text(), "\n\n")
+	err = section(out, o.only, ratios, func(r ratio) string { return r.name }, func(chosen []ratio) (table.Table, error) {
+		return againstItself(n, chosen, o.budget)
+	})
+	if err != nil {
+		return err
 	}
-	return nil
+	return section(out, o.only, loads(), func(l load) string { return l.name }, memory)
+}
+
+// section measures and prints the rows whose names contain only, if there are any.
+func section[R any](out io.Writer, only string, rows []R, name func(R) string, measure func([]R) (table.Table, error)) error {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(r R) bool { return !strings.Contains(name(r), only) })
+	if len(rows) == 0 {
+		return nil
+	}
+	t, err := measure(rows)
+	if err == nil {
+		_, err = fmt.Fprint(out, t.Text(), "\n\n")
+	}
+	return err
 }

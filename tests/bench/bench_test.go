@@ -1,0 +1,26 @@
+package main
+
+import (
+	"regexp"
+	"strings"
+	"testing"
+
+	"kalmanac/internal/cell"
+	"kalmanac/internal/testenv"
+)
+
+// The benchmark refuses to print a row on which the two sides' likelihoods differ. No time is judged.
+func TestTheBenchmarkRunsAndBothSidesAgree(t *testing.T) {
+	n := notebook{cell.NewSession(cell.Config{})}
+	defer n.Close()
+	if _, err := n.run("%s", simulated); err != nil {
+		t.Fatal(err)
+	}
+	o := options{whard: testenv.Shared(t, "data/whard.csv"), python: testenv.Python(t, "statsmodels")}
+	for _, o.only = range []string{"with AR 2", "period 52", "a Func from a cell"} {
+		var out strings.Builder
+		if err := o.run(n, &out); err != nil || !regexp.MustCompile(o.only+`.*\d×`).MatchString(out.String()) {
+			t.Errorf("%s: error %v, and the table\n%s", o.only, err, &out)
+		}
+	}
+}

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"strings"
+	"time"
+
+	"kalmanac/internal/table"
+)
+
+// A ratio is the time of one call over that of another.
+type ratio struct {
+	name       string
+	over, base string
+	threads    int // of base
+}
+
+const ratioSetup = `short, long, longest := simulated(10_000, 12), simulated(100_000, 12), simulated(1_000_000, 12)
+plain := ssm.New(ssm.Trend(2), ssm.Seasonal(12))
+variances := ssm.Params{"trend.var": 1e-5, "seasonal.var": 5e-5, "noise.var": 1e-4}
+func withAR(k int) (*ssm.Model, ssm.Params) {
+	params := ssm.Params{"trend.var": 1e-5, "seasonal.var": 5e-5, "noise.var": 1e-4, "ar.var": 5e-5}
+	for j := range k {
+		params[fmt.Sprint("ar.a", j+1)] = 0.6 / math.Pow(3, float64(j))
+	}
+	return ssm.New(ssm.Trend(2), ssm.Seasonal(12), ssm.AR(k)), params
+}
+ar1, params1 := withAR(1)
+ar2, params2 := withAR(2)
+ar12, params12 := withAR(12)
+candidates := []*ssm.Model{plain, ar1, ar2, ssm.New(ssm.Trend(1), ssm.Seasonal(12), ssm.AR(2)), ssm.New(ssm.Trend(2), ssm.Seasonal(12), ssm.Cycle())}
+byHand := ssm.New(ssm.Trend(2), ssm.Seasonal(12), ssm.Func{
+	Name:   "ar",
+	Params: []ssm.Param{ssm.Variance("var"), ssm.Between("a1", -1, 1)},
+	Matrices: func(p []float64) ssm.Matrices {
+		return ssm.Matrices{F: [][]float64{{p[1]}}, Q: [][]float64{{p[0]}}, H: []float64{1}}
+	},
+	First: func(p []float64, i int) ssm.Matrices {
+		if i == 1 {
+			return ssm.Matrices{F: [][]float64{{1}}}
+		}
+		return ssm.Matrices{Q: [][]float64{{1}}}
+	},
+	Second: func(p []float64, i, j int) ssm.Matrices { return ssm.Matrices{} },
+})`
+
+var ratios = []ratio{
+	{"A climb with a Func from a cell, over the built-in AR(1)", "ssm.Fit(byHand, paper, ssm.From(params1))", "ssm.Fit(ar1, paper, ssm.From(params1))", 1},
+	{"The search on one core, over two", "ssm.Fit(ar2, paper)", "ssm.Fit(ar2, paper)", 2},
+	{"gic.Select on one core, over two", "gic.Select(candidates, paper)", "gic.Select(candidates, paper)", 2},
+	{"The Hessian at p = 16, over p = 6", "ssm.Differentiate(ar12, paper, params12)", "ssm.Differentiate(ar2, paper, params2)", 1},
+	{"The likelihood of those two, with 25 states over 15", "ssm.LogLik(ar12, paper, params12)", "ssm.LogLik(ar2, paper, params2)", 1},
+	{"The forward filter at p = 6, over the sweep", "ssm.Differentiate(ar2, paper, params2, ssm.ForwardFilter())", "ssm.Differentiate(ar2, paper, params2)", 1},
+	longer("LogLik", "100,000", "long", "short"), longer("LogLik", "1,000,000", "longest", "long"),
+	longer("Differentiate", "100,000", "long", "short"), longer("Differentiate", "1,000,000", "longest", "long"),
+	longer("Smooth", "100,000", "long", "short"), longer("Smooth", "1,000,000", "longest", "long"),
+}
+
+func longer(function, length, over, base string) ratio {
+	call := func(y string) string { return fmt.Sprintf("ssm.%s(plain, %s, variances)", function, y) }
+	return ratio{fmt.Sprintf("%s at N = %s, over a tenth of that", function, length), call(over), call(base), 1}
+}
+
+func againstItself(n notebook, ratios []ratio, budget time.Duration) (table.Table, error) {
+	t := table.Table{Title: "Against itself", Header: []string{"work", "time", "over", "ratio"}}
+	if _, err := n.run("%s", ratioSetup); err != nil {
+		return t, err
+	}
+	for _, r := range ratios {
+		seconds, err := race(budget, n.timer(1, r.over), n.timer(r.threads, r.base))
+		if err != nil {
+			return t, err
+		}
+		t.Rows = append(t.Rows, []string{r.name, duration(seconds[0]), duration(seconds[1]), times(seconds[0] / seconds[1])})
+	}
+	return t, nil
+}
+
+// A load is one call whose memory is measured, in a process of its own.
+type load struct{ name, call string }
+
+func loads() (all []load) {
+	for _, size := range [][2]int{{1_000_000, 12}, {3653, 365}} {
+		for _, function := range []string{"LogLik", "Differentiate", "Smooth"} {
+			all = append(all, load{
+				fmt.Sprintf("Memory of %s, period %d, N = %d", function, size[1], size[0]),
+				fmt.Sprintf(`_, err := ssm.%s(ssm.New(ssm.Trend(2), ssm.Seasonal(%d)), simulated(%d, %[2]d), ssm.Params{"trend.var": 1e-5, "seasonal.var": 5e-5, "noise.var": 1e-4})`, function, size[1], size[0]),
+			})
+		}
+	}
+	return all
+}
+
+// weigh runs a cell and prints all the memory that the process has ever taken from the system.
+func weigh(n notebook, source string) error {
+	if _, err := n.run("%s", source); err != nil {
+		return err
+	}
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	fmt.Printf("%d MB\n", stats.Sys>>20)
+	return nil
+}
+
+func memory(loads []load) (table.Table, error) {
+	t := table.Table{Header: []string{"work", "the whole process"}}
+	self, err := os.Executable()
+	for _, l := range loads {
+		if err != nil {
+			break
+		}
+		cmd := exec.Command(self, "-weigh", l.call)
+		cmd.Stderr = os.Stderr
+		var out []byte
+		out, err = cmd.Output()
+		t.Rows = append(t.Rows, []string{l.name, strings.TrimSpace(string(out))})
+	}
+	return t, err
+}
