@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,9 +20,12 @@ import (
 )
 
 var (
-	goTestFolders = flag.String("gotests", ".,ken,typeparam", "the folders of Go's own tests to run")
-	goTestLimit   = flag.Duration("gotest-limit", time.Second, "how long one of Go's own tests may take before it counts as slow")
+	goTestFolders  = flag.String("gotests", ".,ken,typeparam", "the folders of Go's own tests to run")
+	goTestsAsCells = flag.Bool("gotests-as-cells", false, "run Go's own tests without their package clause, as ordinary cells")
+	goTestLimit    = flag.Duration("gotest-limit", time.Second, "how long one of Go's own tests may take before it counts as slow")
 )
+
+var packageClause = regexp.MustCompile(`(?m)^package main\b`)
 
 // runnableGoTests returns the single-file "// run" tests of Go's that import only what a cell can.
 func runnableGoTests(t *testing.T, root string) (names []string) {
@@ -64,6 +68,9 @@ func TestGoTestFolder(t *testing.T) {
 			path := filepath.Join(root, name)
 			source, _ := os.ReadFile(path)
 			want, _ := os.ReadFile(strings.TrimSuffix(path, ".go") + ".out")
+			if *goTestsAsCells {
+				source = append(packageClause.ReplaceAll(source, nil), "\nmain()"...)
+			}
 			var output buffer
 			n := newNotebookOn(t, &output, &output)
 			failure := n.runFor(*goTestLimit, string(source))

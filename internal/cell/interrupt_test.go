@@ -125,3 +125,15 @@ func BenchmarkInterrupt(b *testing.B) {
 		})
 	}
 }
+
+func TestACellInterruptedBeforeItRunsChangesNothing(t *testing.T) {
+	n := newNotebook(t)
+	n.must("type T int\nfunc f() int { return 1 }\nfunc g() int { return f() }")
+	source := "x := []int{" + strings.Repeat("1, ", 5000) + "}\nfunc f() int { return 2 }\nfunc (T) M() {}"
+	if failure := n.runFor(0, source); failure == nil || failure.Kind != cell.Interrupted {
+		t.Fatalf("got %v, want an interrupt", failure)
+	}
+	if got := n.must("g()"); got != "1\n" || n.run("T(0).M()") == nil {
+		t.Errorf("g() = %q, or the method stayed", got)
+	}
+}

@@ -61,3 +61,33 @@ func TestDeepRecursionThatEndsIsAllowed(t *testing.T) {
 		t.Errorf("printed %q", got)
 	}
 }
+
+func TestARaceLosesUpdatesButNotTheSession(t *testing.T) {
+	got := newNotebook(t).must(`
+import ("slices"; "sync")
+var list []string
+var last any
+var wg sync.WaitGroup
+for w := range 4 {
+	wg.Go(func() {
+		for i := range 5000 {
+			if last = any(w); i%2 == 0 { last = list }
+			if seen, ok := last.([]string); ok && len(seen) > 0 && seen[len(seen)-1] != "x" { panic("torn") }
+			if list = append(slices.Clip(list), "x"); i%50 == 0 { list = nil }
+		}
+	})
+}
+wg.Wait()
+"done"`)
+	if got != "done\n" {
+		t.Errorf("printed %q", got)
+	}
+}
+
+func TestADeadlockFailsTheCell(t *testing.T) {
+	t.Parallel() // it only waits
+	failure := newNotebook(t).run("c := make(chan int)\ngo func() { <-c; <-c }()\nc <- 1\n<-make(chan int)")
+	if failure == nil || !strings.Contains(report(failure), "deadlock") || !strings.Contains(report(failure), "cell 1:4:") {
+		t.Errorf("got %v", failure)
+	}
+}

@@ -70,7 +70,9 @@ func (r *rewriter) useGlobals() {
 			global, declared := r.globals[local], ast.NewIdent(name.Name)
 			r.info.Defs[declared] = global
 			r.file.Decls = append(r.file.Decls, &ast.GenDecl{Tok: token.VAR, Specs: []ast.Spec{&ast.ValueSpec{Names: []*ast.Ident{declared}}}})
-			it.after.List = append(it.after.List, &ast.AssignStmt{Lhs: []ast.Expr{r.use(global)}, Tok: token.ASSIGN, Rhs: []ast.Expr{r.use(local)}})
+			target := r.use(global)
+			target.NamePos = name.Pos()
+			it.after.List = append(it.after.List, &ast.AssignStmt{Lhs: []ast.Expr{target}, Tok: token.ASSIGN, Rhs: []ast.Expr{r.use(local)}})
 		}
 	}
 }

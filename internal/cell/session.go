@@ -9,10 +9,8 @@ import (
 	"context"
 	"fmt"
 	"go/token"
-	"go/types"
 	"io"
 	"os"
-	"sync"
 	"sync/atomic"
 
 	"kalmanac/internal/host"
@@ -57,9 +55,6 @@ type Session struct {
 	preloaded map[string]string
 	namespace
 }
-
-// compiling is held while the type data of libraries, which all sessions share, may grow.
-var compiling sync.Mutex
 
 // A standardFile writes to what os.Stdout or os.Stderr is at the time.
 type standardFile struct{ file **os.File }
@@ -107,9 +102,9 @@ func (s *Session) Run(ctx context.Context, label, text string) (Result, error) {
 	if show == nil {
 		show = func(v Value) error { shown.Store(&v); return nil }
 	}
-	run, problems := s.compile(src, show)
-	if problems != nil {
-		return Result{}, s.sources.compileError(problems, src)
+	run, err := s.prepare(ctx, src, show)
+	if err != nil {
+		return Result{}, err
 	}
 	for _, warning := range run.warnings {
 		s.note(s.sources.report(warning)...)
@@ -123,61 +118,4 @@ func (s *Session) Run(ctx context.Context, label, text string) (Result, error) {
 		return Result{true, *value}, nil
 	}
 	return Result{}, nil
-}
-
-// An execution is a cell that has compiled. Its new functions and methods are in effect.
-type execution struct {
-	*cell
-	unit        *lower.Unit
-	definitions []*definition
-	reached     map[*item]*atomic.Bool
-	warnings    []problem
-}
-
-// compile returns the cell ready to run, or else changes nothing.
-func (s *Session) compile(src *source, show func(Value) error) (run *execution, problems []problem) {
-	compiling.Lock()
-	defer compiling.Unlock()
-	c := &cell{session: s, source: src}
-	defer func() {
-		if fault := recover(); fault != nil {
-			problems = []problem{{pos: src.pos(0), message: fmt.Sprintf(
-				"this cell is not supported, since it defeats the checker (%v): write it in another way", fault)}}
-		}
-		if problems != nil && len(c.late) > 0 {
-			c.undoMethods()
-			s.program.RefreshMethods()
-		}
-	}()
-	if c.check(false); c.problems == nil && c.entry != nil {
-		c.refuseAmbiguities()
-	}
-	if c.problems != nil {
-		return nil, c.explained()
-	}
-	run = &execution{cell: c, reached: map[*item]*atomic.Bool{}}
-	lowered := lower.Source{Package: c.pkg, File: c.file, Info: c.info, Hooks: map[types.Object]lower.Hook{}}
-	if c.entry == nil {
-		run.definitions = c.programDefinitions()
-		lowered.Entry, _ = c.pkg.Scope().Lookup("main").(*types.Func)
-	} else {
-		run.warnings = c.lostRemainders()
-		(&rewriter{cell: c, hooks: lowered.Hooks, reached: run.reached, show: show}).rewrite()
-		run.definitions = c.definitions()
-		lowered.Entry, lowered.Replaces = c.info.Defs[c.entry.Name].(*types.Func), replacements(run.definitions)
-	}
-	unit, refusals := s.program.Lower(lowered)
-	for _, refusal := range refusals {
-		problems = append(problems, problem{pos: refusal.Pos, message: refusal.Message})
-	}
-	if problems != nil {
-		return nil, problems
-	}
-	for _, swap := range unit.Swaps {
-		swap()
-	}
-	if run.unit = unit; len(c.late) > 0 {
-		s.program.RefreshMethods()
-	}
-	return run, nil
 }

@@ -25,6 +25,8 @@ func (m *Machine) prepare(path, name string) {
 	switch path {
 	case "log", "log/slog":
 		m.logOnce.Do(func() { log.SetOutput(m.Stderr) })
+	case "flag":
+		m.process.usesFlags = true
 	case "context", "net/http":
 		m.timers.Store(true)
 	case "time":

@@ -166,11 +166,11 @@ func Return(types []*Type) Op {
 // Poll does nothing. A loop runs it now and then, since any batch notices an interrupt.
 func Poll(*Frame, []unsafe.Pointer, []unsafe.Pointer) {}
 
-// Sequence runs two Ops that take no operands, the second only if the first succeeds.
-func Sequence(first, second Op) Op {
+// Sequence runs Ops that take no operands, until one fails.
+func Sequence(ops []Op) Op {
 	return func(f *Frame, _, _ []unsafe.Pointer) {
-		if first(f, nil, nil); f.panic == nil {
-			second(f, nil, nil)
+		for i := 0; i < len(ops) && f.panic == nil; i++ {
+			ops[i](f, nil, nil)
 		}
 	}
 }

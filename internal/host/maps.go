@@ -2,18 +2,8 @@ package host
 
 import (
 	"reflect"
-	"sync"
 	"unsafe"
 )
-
-// Go ends the process when two goroutines write a map at once, so every operation takes a lock.
-var mapLocks [64]sync.Mutex
-
-func lockMap(m reflect.Value) *sync.Mutex {
-	lock := &mapLocks[m.Pointer()>>6%uintptr(len(mapLocks))]
-	lock.Lock()
-	return lock
-}
 
 // A Map gives the operations on one type of map.
 type Map struct {

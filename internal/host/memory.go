@@ -47,11 +47,17 @@ func Local(t *Type) Op {
 
 // Load is *p.
 func Load(t *Type) Op {
+	if t.canTear() {
+		return func(f *Frame, in, out []unsafe.Pointer) { p := deref(in[0]); f.copyShared(t, out[0], p, p) }
+	}
 	return func(_ *Frame, in, out []unsafe.Pointer) { t.copy(out[0], deref(in[0])) }
 }
 
 // Store is *p = v.
 func Store(t *Type) Op {
+	if t.canTear() {
+		return func(f *Frame, in, _ []unsafe.Pointer) { p := deref(in[0]); f.copyShared(t, p, in[1], p) }
+	}
 	return func(_ *Frame, in, _ []unsafe.Pointer) { t.copy(deref(in[0]), in[1]) }
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"go/token"
+	"reflect"
 	"runtime"
 	"unsafe"
 )
@@ -44,10 +45,16 @@ type Site struct {
 
 const maxTrace = 200
 
-func (p *Panic) Error() string {
+func (p *Panic) Error() (text string) {
 	if p.text != "" {
 		return p.text
 	}
+	defer func() {
+		if recover() != nil {
+			text = errCyclic.Error()
+		}
+	}()
+	checkAcyclic(reflect.ValueOf(p.value), 0)
 	return fmt.Sprint(p.value)
 }
 

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"flag"
 	"io"
 	"os"
 	"reflect"
@@ -14,11 +15,15 @@ import (
 // to them without harm to the front, and does not take the front's arguments for its own.
 type process struct {
 	args            []string
+	usesFlags       bool
 	files, standard struct{ in, out, err *os.File }
 }
 
-// reset gives a new cell the front's standard files.
+// reset gives a new cell the front's standard files, and lets it define its flags again.
 func (p *process) reset() {
+	if p.usesFlags {
+		flag.CommandLine = flag.NewFlagSet(os.Args[0], flag.ExitOnError)
+	}
 	standard := p.standard
 	standard.in, standard.out, standard.err = os.Stdin, os.Stdout, os.Stderr
 	if p.files != standard || p.standard != standard { // goroutines of earlier cells may be reading them

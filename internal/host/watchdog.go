@@ -33,9 +33,9 @@ func (w *watchdog) check() {
 	}
 }
 
-// deadlockChecks makes ten seconds, so that a goroutine which has been woken
+// deadlockChecks makes five seconds, so that a goroutine which has been woken
 // but is starved of time is not taken for a sleeping one.
-const deadlockChecks = 100
+const deadlockChecks = 50
 
 // block runs a wait that only another goroutine can end.
 func (f *Frame) block(wait func()) {

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"go/token"
 	"go/types"
 	"slices"
@@ -104,16 +105,23 @@ func (f *function) lowerBody() {
 		}
 		for i, instr := range instructions[f.block] {
 			f.ahead = instructions[f.block][i+1:]
-			if instr.Pos().IsValid() {
-				f.pos = instr.Pos()
-			}
-			if refusal := f.attempt(f.pos, func() { f.instruction(instr) }); refusal != "" {
+			f.pos = cmp.Or(instr.Pos(), f.pos)
+			if refusal := f.attempt(f.placeOfUse(instr), func() { f.instruction(instr) }); refusal != "" {
 				f.step(host.Fault(refusal), nil)
 			}
 		}
 	}
 	f.lowerRecover()
 	f.code.Source = f.yaegiSource()
+}
+
+// placeOfUse returns where to report an instruction. An implicit one, such as
+// a conversion, has no place of its own, and gets that of what it leads to.
+func (f *function) placeOfUse(instr ssa.Instruction) token.Pos {
+	if v, ok := instr.(ssa.Value); ok && !v.Pos().IsValid() && len(*v.Referrers()) > 0 {
+		return cmp.Or((*v.Referrers())[0].Pos(), f.pos)
+	}
+	return f.pos
 }
 
 // lowerRecover makes the batch that returns the named results after a recovered panic.

@@ -53,11 +53,11 @@ func isOnlyAppended(v *ssa.Alloc) bool {
 }
 
 // scalarVariable returns yaegi's name for what an address points to, if yaegi is the faster way
-// there: it is a scalar, the address cannot be nil, and no batch is open that could take it along.
+// there: it is a number or a bool, the address cannot be nil, and no batch is open that could take it along.
 func (f *function) scalarVariable(address ssa.Value) (string, bool) {
 	switch address.(type) {
 	case *ssa.Global, *ssa.Alloc, *ssa.FreeVar:
-		if t := elemOf(address.Type()); isScalar(t) && len(f.batch) == 0 && !f.code.Wrapper && f.text.Len() > 0 {
+		if t := elemOf(address.Type()); isScalar(t) && !is(t, types.IsString) && len(f.batch) == 0 && !f.code.Wrapper && f.text.Len() > 0 {
 			f.spell(f.reg(address), "*"+kindOf(t).String())
 			return "*" + f.name(f.reg(address)), true
 		}

@@ -15,9 +15,11 @@ import (
 
 // An operands is a group of expressions that the compiler evaluates together.
 type operands struct {
-	info  *types.Info
-	late  map[token.Pos]token.Pos
-	reads []token.Pos // so far
+	info   *types.Info
+	late   map[token.Pos]token.Pos
+	reads  []token.Pos // so far
+	call   token.Pos   // the last so far
+	before int         // how many of the reads stand before it
 }
 
 // findLateReads records for each read the last call that the compiler makes before it.
@@ -64,12 +66,15 @@ func (o *operands) group(list ...ast.Expr) (lastCall token.Pos) {
 	for _, e := range list {
 		lastCall = cmp.Or(inner.walk(e), lastCall)
 	}
+	for _, read := range inner.reads[:inner.before] {
+		o.late[read] = inner.call
+	}
 	return o.after(lastCall)
 }
 
 func (o *operands) after(call token.Pos) token.Pos {
-	for i := 0; i < len(o.reads) && call.IsValid(); i++ {
-		o.late[o.reads[i]] = call
+	if call.IsValid() {
+		o.call, o.before = call, len(o.reads)
 	}
 	return call
 }

@@ -104,13 +104,17 @@ func (p *Program) Lower(source Source) (*Unit, []Refusal) {
 			p.declare(source.Info.Defs[decl.Name].(*types.Func), unit)
 		}
 	}
-	unit.Run = p.function(pkg.Func("init")).Call
+	var parts []host.Op
+	if initialise := pkg.Func("init"); initialise != nil { // unless a cell's variable has that name
+		parts = append(parts, p.function(initialise).Call)
+	}
 	if source.Entry != nil {
-		unit.Run = host.Sequence(unit.Run, p.funcOf(source.Entry).Call)
+		parts = append(parts, p.funcOf(source.Entry).Call)
 		if !token.IsIdentifier(source.Entry.Name()) {
 			delete(p.funcs, source.Entry) // nothing can call it again
 		}
 	}
+	unit.Run = host.Sequence(parts)
 	p.drain()
 	return unit, p.refusals
 }

@@ -3,6 +3,7 @@ package lower
 import (
 	"go/token"
 	"go/types"
+	"maps"
 	"reflect"
 	"slices"
 
@@ -27,17 +28,12 @@ func (p *Program) schedule(blocks []*ssa.BasicBlock) (order map[*ssa.BasicBlock]
 	}
 
 	order = map[*ssa.BasicBlock][]ssa.Instruction{}
-	var held []ssa.Instruction
-	until, waits := map[ssa.Instruction]int{}, map[ssa.Value]int{}
+	held, waits := map[int][]ssa.Instruction{}, map[ssa.Value]int{} // by the index of the call
 	for i, instr := range all {
 		block := instr.Block()
-		release := func(done int) {
-			held = slices.DeleteFunc(held, func(waiting ssa.Instruction) bool {
-				if until[waiting] <= done {
-					order[block] = append(order[block], waiting)
-				}
-				return until[waiting] <= done
-			})
+		release := func(call int) {
+			order[block] = append(order[block], held[call]...)
+			delete(held, call)
 		}
 		v, _ := instr.(ssa.Value)
 		wait := 0
@@ -57,14 +53,16 @@ func (p *Program) schedule(blocks []*ssa.BasicBlock) (order map[*ssa.BasicBlock]
 		case isStore: // into a literal, which is not complete until then
 			waits[rootOf(store.Addr)] = wait
 		case isCall(instr) || v == nil: // it cannot wait, so nothing does
-			release(len(all))
+			for _, call := range slices.Sorted(maps.Keys(held)) {
+				release(call)
+			}
 			clear(waits)
 			order[block] = append(order[block], instr)
 			continue
 		default:
 			waits[v] = wait
 		}
-		held, until[instr], changed = append(held, instr), wait, true
+		held[wait], changed = append(held[wait], instr), true
 	}
 	return order, changed
 }
