@@ -57,16 +57,16 @@ func BenchmarkTrivialCell(b *testing.B) {
 // BenchmarkAgainstYaegi runs the same code as a cell and on yaegi alone, by turns.
 func BenchmarkAgainstYaegi(b *testing.B) {
 	for _, c := range []struct{ name, declarations, statements string }{
-		{"float loop", "func f() float64 { s := 0.0; for i := 0; i < 1000000; i++ { s += float64(i) * 0.5 }; return s }", "_ = f()"},
-		{"int loop", "func f() int { s := 0; for i := 0; i < 1000000; i++ { s += i * i % 7 }; return s }", "_ = f()"},
-		{"top-level loop", "var s int", "for i := 0; i < 1000000; i++ { s += i * i % 7 }"},
-		{"branching loop", "func f() (n int) { x := 0.3; for i := 0; i < 1000000; i++ { x = 3.9 * x * (1 - x); if x > 0.5 { n++ } }; return }", "_ = f()"},
+		{"float loop", "func f() float64 { s := 0.0; for i := 0; i < 200000; i++ { s += float64(i) * 0.5 }; return s }", "_ = f()"},
+		{"int loop", "func f() int { s := 0; for i := 0; i < 200000; i++ { s += i * i % 7 }; return s }", "_ = f()"},
+		{"top-level loop", "var s int", "for i := 0; i < 200000; i++ { s += i * i % 7 }"},
+		{"branching loop", "func f() (n int) { x := 0.3; for i := 0; i < 200000; i++ { x = 3.9 * x * (1 - x); if x > 0.5 { n++ } }; return }", "_ = f()"},
 		{"matrix product", `func f(n int) float64 {
 			a := make([][]float64, n)
 			for i := range a { a[i] = make([]float64, n) }
 			for i := 0; i < n; i++ { for j := 0; j < n; j++ { for k := 0; k < n; k++ { a[i][j] += a[i][k] * a[k][j] } } }
-			return a[0][0] }`, "_ = f(70)"},
-		{"calls", "func fib(n int) int { if n < 2 { return n }; return fib(n-1) + fib(n-2) }", "_ = fib(24)"},
+			return a[0][0] }`, "_ = f(40)"},
+		{"calls", "func fib(n int) int { if n < 2 { return n }; return fib(n-1) + fib(n-2) }", "_ = fib(19)"},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			n, alone := newNotebook(b), interp.New(interp.Options{})

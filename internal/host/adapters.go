@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"kalmanac/internal/symbols"
-	"kalmanac/internal/symbols/binding"
 )
 
 var (
@@ -169,7 +168,7 @@ func scanTarget(_ *Frame, arg reflect.Value) reflect.Value {
 		return arg
 	}
 	if _, scans := method[func(fmt.ScanState, rune) error](b.t, "Scan"); scans {
-		return reflect.ValueOf(symbols.Proxy(reflect.TypeFor[fmt.Scanner]())(binding.Proxy{Object: b}))
+		return reflect.ValueOf(b.standIn(reflect.TypeFor[fmt.Scanner]()))
 	}
 	return plainArgument("fmt", arg)
 }

@@ -7,7 +7,6 @@ import (
 	"unsafe"
 
 	"kalmanac/internal/symbols"
-	"kalmanac/internal/symbols/binding"
 )
 
 // An interface type that a cell declares is laid out as any. A compiled one is itself,
@@ -40,11 +39,11 @@ func (t *Type) store(p unsafe.Pointer, x any) {
 	case x == nil:
 		t.zero(p)
 	case boxed:
-		proxy := symbols.Proxy(t.Layout)
+		proxy := b.standIn(t.Layout)
 		if proxy == nil {
 			panic(runtimeError(SealedRefusal(b.t, t)))
 		}
-		t.At(p).Set(reflect.ValueOf(proxy(binding.Proxy{Object: b})))
+		t.At(p).Set(reflect.ValueOf(proxy))
 	default:
 		t.At(p).Set(reflect.ValueOf(x))
 	}
@@ -52,7 +51,8 @@ func (t *Type) store(p unsafe.Pointer, x any) {
 
 // SealedRefusal says why the interface cannot hold a value of type t. It is "" if it can.
 func SealedRefusal(t, iface *Type) string {
-	if t.Compiled || iface.Layout.NumMethod() == 0 || iface.Layout == errorType || symbols.Proxy(iface.Layout) != nil {
+	noMore := func(reflect.Method) bool { return false }
+	if t.Compiled || iface.Layout.NumMethod() == 0 || iface.Layout == errorType || symbols.Proxy(iface.Layout, noMore) != nil {
 		return ""
 	}
 	return "using " + t.Name + " as " + iface.Name + " is not supported, since only that package can implement it: use the embedded field instead"

@@ -4,6 +4,10 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"sync"
+
+	"kalmanac/internal/symbols"
+	"kalmanac/internal/symbols/binding"
 )
 
 // A Method is a member of a type's method set.
@@ -26,12 +30,13 @@ type methodTable struct {
 	current map[string]Method
 	// ever also has the methods that were replaced by ones of another signature, the newest first.
 	// A value that is already in an interface still needs them.
-	ever map[string][]Method
+	ever    map[string][]Method
+	proxies sync.Map // the makers of stand-ins, by compiled interface
 }
 
 // SetMethods replaces the method set.
 func (t *Type) SetMethods(methods map[string]Method) {
-	table := &methodTable{methods, map[string][]Method{}}
+	table := &methodTable{current: methods, ever: map[string][]Method{}}
 	if old := t.methods.Load(); old != nil {
 		maps.Copy(table.ever, old.ever)
 	}
@@ -58,6 +63,20 @@ func (t *Type) promised(name string, fits func(Method) bool) Method {
 		return versions[0]
 	}
 	return versions[slices.IndexFunc(versions, fits)]
+}
+
+// standIn returns a value that implements a compiled interface by calling the box, or nil if none can.
+func (b Box) standIn(iface reflect.Type) any {
+	table := b.t.methods.Load()
+	maker, ok := table.proxies.Load(iface)
+	if !ok {
+		maker = symbols.Proxy(iface, func(m reflect.Method) bool { return table.current[m.Name].Compiled == m.Type })
+		table.proxies.Store(iface, maker)
+	}
+	if makeProxy := maker.(func(binding.Proxy) any); makeProxy != nil {
+		return makeProxy(binding.Proxy{Object: b})
+	}
+	return nil
 }
 
 // takes reports whether the operands point to the method's arguments and then to its results.

@@ -87,8 +87,17 @@ func bindings(path string) *binding.Package {
 // Value returns a compiled function or a pointer to a compiled variable, or else nil.
 func Value(path, name string) any { return bindings(path).Values[name] }
 
-// Proxy returns the maker of stand-ins for a compiled interface. It is nil if the interface
-// cannot be implemented outside its package.
-func Proxy(iface reflect.Type) func(binding.Proxy) any {
-	return bindings(iface.PkgPath()).Proxies[iface.Name()]
+// Proxy returns the maker of stand-ins for a compiled interface, or nil if the interface cannot be
+// implemented outside its package. A package may look for more methods than it asks for, as math/rand
+// does for Uint64, so the stand-in is that of its largest interface whose methods the object has.
+func Proxy(iface reflect.Type, has func(reflect.Method) bool) func(binding.Proxy) any {
+	pkg, best := bindings(iface.PkgPath()), iface
+	for _, name := range slices.Sorted(maps.Keys(pkg.Proxies)) {
+		other := reflect.TypeOf(pkg.Types[name]).Elem()
+		lacks := slices.ContainsFunc(slices.Collect(other.Methods()), func(m reflect.Method) bool { return !has(m) })
+		if !lacks && other.NumMethod() > best.NumMethod() && other.Implements(iface) {
+			best = other
+		}
+	}
+	return pkg.Proxies[best.Name()]
 }

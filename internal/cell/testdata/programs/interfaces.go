@@ -11,6 +11,7 @@ import (
 	"image/color"
 	"io"
 	"io/fs"
+	oldrand "math/rand"
 	"math/rand/v2"
 	"os"
 	"sort"
@@ -73,6 +74,9 @@ type Counter struct{ state uint64 }
 
 func (c *Counter) Uint64() uint64 { c.state = c.state*6364136223846793005 + 1; return c.state }
 
+func (c *Counter) Int63() int64    { return int64(c.Uint64() >> 1) }
+func (c *Counter) Seed(seed int64) { c.state = uint64(seed) }
+
 type Hilbert int
 
 func (h Hilbert) Dims() (int, int)    { return int(h), int(h) }
@@ -127,6 +131,7 @@ func library() {
 	source := &Counter{1}
 	normal := distuv.Normal{Mu: 1, Sigma: 2, Src: source}
 	fmt.Println(rand.New(source).IntN(1000), normal.Rand(), normal.Src.(*Counter) == source)
+	fmt.Println(oldrand.New(source).Uint64())
 	var product mat.Dense
 	product.Mul(Hilbert(2), Labelled{mat.NewDense(2, 1, []float64{1, 2}), "b"})
 	fmt.Printf("%.4f\n%v %v\n", mat.Formatted(&product), product.RawMatrix().Stride, mat.Matrix(Hilbert(3)).T().(Hilbert))
