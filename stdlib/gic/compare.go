@@ -88,6 +88,11 @@ func difference(a, b series.Series) string {
 
 // rank completes rows that have a name and either a fit or an error.
 func rank(rows []Row, options []ssm.Option) (*Comparison, error) {
+	for i, row := range rows {
+		if row.Err == nil && len(row.Fit.Unidentified) > 0 { // now, so that it costs the others no observations
+			rows[i].Err = unidentified(row.Fit.Information)
+		}
+	}
 	c := &Comparison{Rows: rows}
 	if err := c.level(onlyContext(options)); err != nil {
 		return nil, err
@@ -192,8 +197,8 @@ func distinct(names []string) []string {
 func (r *Row) assess(name string) {
 	nan := math.NaN()
 	c := &Criterion{LogLik: nan, Bias: nan, GIC: nan, AIC: nan, AICc: nan, BIC: nan}
+	r.Converged = r.Fit != nil && r.Fit.Converged
 	if r.Err == nil {
-		r.Converged = r.Fit.Converged
 		if found, err := Of(r.Fit); err != nil {
 			r.Err = err
 		} else {

@@ -95,7 +95,14 @@ func (m *Model) directions(values, gradient []float64, held []bool) []direction 
 // autocorrelations. Its coefficients have the given places, -1 for a fixed one.
 func (g lagGroup) turn(directions []direction, places []int, partials, gradient []float64, held []bool) {
 	onBound := func(partial float64) bool { return math.Abs(math.Abs(partial)-maxPartial) < 1e-7 }
-	if !slices.ContainsFunc(partials, onBound) {
+	for len(places) > 0 && places[len(places)-1] < 0 && partials[len(places)-1] == 0 { // a polynomial of lower order
+		places, partials = places[:len(places)-1], partials[:len(places)-1]
+	}
+	moving := partials
+	if last := len(places) - 1; last >= 0 && places[last] < 0 { // the last partial is the last coefficient
+		moving = partials[:last]
+	}
+	if !slices.ContainsFunc(moving, onBound) {
 		return
 	}
 	whole := !slices.ContainsFunc(places, func(at int) bool { return at < 0 || held[at] }) &&

@@ -109,7 +109,10 @@ func (pr *problem) fit() (*Fitted, error) {
 func (s surface) climbFrom(values []float64) (peak, error) {
 	q, err := s.begin(s.point(values))
 	if q == nil && err == nil { // say why there is no likelihood
-		if _, err = s.evaluate(values, s.axes, kalman.Gradient); err == nil {
+		if _, err = s.evaluate(values, s.axes, kalman.Gradient); err == nil && s.penalty != nil {
+			_, err = s.penalty(values, s.axes, 1)
+		}
+		if err == nil {
 			err = errors.New("the fit cannot start at these values: they are outside the bounds that it keeps to")
 		}
 	}

@@ -152,10 +152,16 @@ func (p *profiler) bound(profile *Profile, line []foothold) (err error) {
 		switch {
 		case out >= 0 && out < len(line):
 			return p.crossing(values[in], values[out], line[in], line[out], level)
-		case values[in] == limit || math.Abs(values[in]) == maxPartial && p.param(0).kind == realKind:
-			return values[in], nil
+		case values[in] == limit:
+			return limit, nil
 		}
-		return math.NaN(), nil
+		// The model may end just past the values, as AR does where it stops being stationary.
+		past := min(max(values[in]+float64(out-in)*(values[len(values)-1]-values[0])/100, lo), hi)
+		beyond, err := p.climb([]float64{past}, line[in].params)
+		if err != nil || beyond.height >= level {
+			return math.NaN(), err
+		}
+		return p.crossing(values[in], past, line[in], beyond, level)
 	}
 	if profile.Lower, err = end(first, first-1, lo); err == nil {
 		profile.Upper, err = end(last, last+1, hi)
@@ -166,7 +172,7 @@ func (p *profiler) bound(profile *Profile, line []foothold) (err error) {
 // crossing finds by bisection where the profile falls through the level, between a value
 // inside the interval and one outside.
 func (p *profiler) crossing(in, out float64, above, below foothold, level float64) (float64, error) {
-	for steps := 0; steps < 50 && above.height-below.height > 1e-3; steps++ {
+	for steps := 0; steps < 30 && above.height-below.height > 1e-3; steps++ {
 		v := in/2 + out/2
 		here, err := p.climb([]float64{v}, above.params, below.params)
 		if err != nil {

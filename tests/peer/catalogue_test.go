@@ -1,14 +1,9 @@
 package peer
 
 import (
-	"bytes"
-	"encoding/json"
 	"math"
-	"os"
-	"os/exec"
 	"testing"
 
-	"kalmanac/internal/testenv"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )
@@ -18,7 +13,7 @@ type catalogueAnswer struct {
 	Signal, SignalVar, Forecast, ForecastVar []float64
 }
 
-func askAboutCatalogue(t *testing.T, y, x series.Series) (answers map[string]catalogueAnswer) {
+func askAboutCatalogue(t *testing.T, y, x series.Series) map[string]catalogueAnswer {
 	question := struct {
 		Y       []*float64
 		X       []float64
@@ -29,20 +24,7 @@ func askAboutCatalogue(t *testing.T, y, x series.Series) (answers map[string]cat
 			question.Y[n] = &v
 		}
 	}
-	input, err := json.Marshal(question)
-	if err != nil {
-		t.Fatal(err)
-	}
-	command := exec.CommandContext(t.Context(), testenv.Python(t, "statsmodels"), "catalogue.py")
-	command.Stdin, command.Stderr = bytes.NewReader(input), os.Stderr
-	output, err := command.Output()
-	if err == nil {
-		err = json.Unmarshal(output, &answers)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return answers
+	return ask[map[string]catalogueAnswer](t, "catalogue.py", question)
 }
 
 // The likelihood is compared without the observations spent on the diffuse start, and
