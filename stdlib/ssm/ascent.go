@@ -95,7 +95,7 @@ type peak struct {
 	atBound []int // parameters
 }
 
-// finish completes a climb on the exact Hessian, and puts on its bound whatever has converged to one.
+// finish completes a climb.
 func (s surface) finish(q *climb.Quasi) (peak, error) {
 	if err := s.advance(q, quasiSteps, quasiGain); err != nil {
 		return peak{}, err
@@ -106,6 +106,11 @@ func (s surface) finish(q *climb.Quasi) (peak, error) {
 			return peak{}, err
 		}
 	}
+	return s.polish(x)
+}
+
+// polish climbs on the exact Hessian, and puts on its bound whatever has converged to one.
+func (s surface) polish(x []float64) (_ peak, err error) {
 	var top climb.Summit
 	for again, rounds := true, 0; again && rounds < 4; rounds++ {
 		if s.fitsExactly(x) {

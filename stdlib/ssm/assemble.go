@@ -142,7 +142,9 @@ func (w *worker) productRule(p, order int) [][]kalman.Split {
 func (w *worker) addStart(index, offset int) error {
 	p, s := w.model.parts[index], &w.system
 	for _, state := range p.diffuse {
-		s.Diffuse = append(s.Diffuse, offset+state)
+		if !w.vague {
+			s.Diffuse = append(s.Diffuse, offset+state)
+		}
 	}
 	if len(p.diffuse) == p.states {
 		return nil

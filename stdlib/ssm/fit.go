@@ -90,19 +90,23 @@ func (pr *problem) fit() (*Fitted, error) {
 	if err := w.verifyStart(scales.defaults); err != nil {
 		return nil, err
 	}
-	s := surface{w, newCoordinates(pr.model, free, scales.defaults, scales.units), scales}
-	if pr.from == nil {
-		peaks, err := s.searchAll()
-		if err != nil {
-			return nil, err
-		}
-		return w.fitted(peaks)
-	}
-	top, err := s.climbFrom(scales.defaults)
+	peaks, err := surface{w, newCoordinates(pr.model, free, scales.defaults, scales.units), scales}.peaks()
 	if err != nil {
 		return nil, err
 	}
-	return w.fitted([]peak{top})
+	return w.fitted(peaks)
+}
+
+// peaks returns the end of the one climb, or the maxima that the search finds, highest first.
+func (s surface) peaks() ([]peak, error) {
+	if peaks, err := s.peaksByStandIn(); peaks != nil || err != nil {
+		return peaks, err
+	}
+	if s.from == nil {
+		return s.searchAll()
+	}
+	top, err := s.climbFrom(s.defaults)
+	return []peak{top}, err
 }
 
 // climbFrom makes one whole climb.

@@ -2,9 +2,11 @@ package ssm
 
 import (
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 
+	"kalmanac/internal/kalman"
 	"kalmanac/stdlib/series"
 )
 
@@ -47,5 +49,29 @@ func TestAClimbLeavesAZeroVarianceAndAWildScale(t *testing.T) {
 		if !fit.Converged || math.Abs(fit.Params["trend.var"]-1469.18) > 0.01 || math.Abs(fit.Params["noise.var"]-15098.5) > 0.1 {
 			t.Errorf("from %v: reached %v because %s", from, fit.Params, fit.Stop)
 		}
+	}
+}
+
+func TestAFitOnAnIllConditionedStartEndsAtTheExactMaximum(t *testing.T) {
+	model, y := New(Trend(2), Trigonometric(52.18, 5)), seasonalWalk(160, 52)
+	fit := must(Fit(model, y))(t)
+	w, values, _ := start(model, y, fit.Params, 0, nil)
+	defer w.release()
+	if !must(w.evaluate(values, nil, kalman.Value))(t).Widened {
+		t.Fatal("the start is well conditioned, so no stand-in was used")
+	}
+	if !fit.Converged || largest(fit.Derivatives.Gradient) > 1e-6 || fit.Derivatives.Observations != 148 {
+		t.Errorf("%v\n%v", fit, fit.Derivatives)
+	}
+}
+
+func TestALikelihoodAllocatesNothingThatGrowsWithTheSeries(t *testing.T) {
+	model, y := New(Trend(2), Seasonal(12)), seasonalWalk(200_000, 12)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	must(LogLik(model, y, benchParams))(t)
+	runtime.ReadMemStats(&after)
+	if bytes := after.TotalAlloc - before.TotalAlloc; bytes > uint64(y.Len()) {
+		t.Errorf("%d bytes for %d values", bytes, y.Len())
 	}
 }

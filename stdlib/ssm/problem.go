@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"kalmanac/internal/borrow"
 	"kalmanac/internal/kalman"
 	"kalmanac/stdlib/series"
 )
@@ -16,11 +17,12 @@ type problem struct {
 	settings
 	model   *Model
 	y       series.Series
-	data    []float64 // y's values, and then a gap for each step of a forecast
+	data    []float64 // y's values, and then a gap for each step of a forecast; never changed
 	omitted []bool
 	sources []source
 	blind   blindSteps
 	x0, v0  []kalman.Entry // a start other than the default
+	vague   bool           // x0 and v0 stand in for the diffuse start
 	penalty penalty        // nil for a maximum likelihood fit
 }
 
@@ -29,7 +31,7 @@ func newProblem(model *Model, y series.Series, beyond int, options []Option) (*p
 	if err := errors.Join(model.Err(), y.Err()); err != nil {
 		return nil, err
 	}
-	pr := &problem{settings: newSettings(options), model: model, y: y, data: y.Values()}
+	pr := &problem{settings: newSettings(options), model: model, y: y, data: borrow.Values(y)}
 	switch {
 	case y.Len() == 0:
 		return nil, errors.New("the series is empty")
@@ -162,6 +164,7 @@ func (w *worker) evaluate(values []float64, axes []axis, want kalman.Want) (*kal
 	if err != nil {
 		return nil, err
 	}
+	w.filter.Rough = w.filter.Rough || w.vague
 	result, err := w.filter.Evaluate(w.ctx, system, want)
 	if err != nil {
 		return nil, w.explain(err)

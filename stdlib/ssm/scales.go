@@ -24,6 +24,9 @@ type scales struct {
 	// A model whose variances, in their units, add up to less fits the data to rounding.
 	exact float64
 
+	// The observations spent on the diffuse start, if it took more digits than float64 has.
+	widenedFor []int
+
 	size  float64 // of the series' values
 	noise float64 // of the log-likelihood, from rounding
 }
@@ -65,6 +68,9 @@ func (w *worker) survey(given []float64) (*scales, error) {
 	}
 	if free := len(m.free()); result.Terms <= free {
 		return nil, w.tooFew(result, fmt.Sprintf("and the %d left are too short a series for %d parameters", result.Terms, free))
+	}
+	if result.Widened {
+		s.widenedFor = result.Spent
 	}
 	factor, rounding := result.Squares/float64(result.Terms), math.Pow(2e-14*s.size, 2)
 	if len(variances) > 0 && factor*spread <= rounding && s.homogeneous {

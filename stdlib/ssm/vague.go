@@ -1,0 +1,90 @@
+package ssm
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"kalmanac/internal/kalman"
+)
+
+// Where the first observations barely tell the diffuse states apart, as with the
+// harmonics of a long period, each exact likelihood needs many more digits than float64
+// has. A wide normal start in place of the diffuse one gives nearly the same function, up
+// to a constant, at the ordinary cost. A fit then climbs that, and only finishes on the exact one.
+
+// vagueness is the variance of that start, in variances of the series.
+const vagueness = 1e4
+
+// vagueStandIn returns the problem with a wide normal start for the diffuse states.
+func (w *worker) vagueStandIn(values []float64, spent []int) (*problem, error) {
+	system, err := w.assemble(values, nil, 0)
+	if err != nil {
+		return nil, err
+	}
+	loading := make([]float64, system.States)
+	for _, e := range system.Jet[0].H {
+		if loading[e.Col] = math.Abs(e.Value); e.Path != nil {
+			loading[e.Col] = slices.Max(e.Path) - slices.Min(e.Path)
+		}
+	}
+	pr := *w.problem
+	pr.vague, pr.omitted = true, slices.Clone(pr.omitted)
+	for _, n := range spent {
+		if pr.omitted != nil {
+			pr.omitted[n] = false
+		}
+	}
+	mean, variance := stat.MeanVariance(observed(w.data), nil)
+	x0, offset, unplaced := make([]float64, system.States), 0, mean
+	for _, p := range w.model.parts {
+		if p.fromFirst != nil && !p.seasonal && len(p.diffuse) > 0 {
+			p.fromFirst(x0[offset:][:p.states], nil, unplaced)
+			unplaced = 0
+		}
+		offset += p.states
+	}
+	offset = 0
+	for _, p := range w.model.parts {
+		for _, state := range p.diffuse {
+			i := offset + state
+			unit := cmp.Or(loading[i], slices.Max(loading[offset:][:p.states]), 1)
+			pr.x0 = append(pr.x0, entry(i, 0, x0[i]))
+			pr.v0 = append(pr.v0, entry(i, i, vagueness*(variance+unplaced*unplaced)/(unit*unit)))
+		}
+		offset += p.states
+	}
+	return &pr, nil
+}
+
+// peaksByStandIn finds the peaks on the vague stand-in, if that spares the extra digits,
+// and finishes the highest on the exact likelihood. Otherwise it returns none.
+func (s surface) peaksByStandIn() ([]peak, error) {
+	if len(s.widenedFor) == 0 {
+		return nil, nil
+	}
+	pr, err := s.vagueStandIn(s.defaults, s.widenedFor)
+	if err != nil {
+		return nil, err
+	}
+	w, scales := pr.worker(), *s.scales
+	defer w.release()
+	if result, err := w.evaluate(s.defaults, nil, kalman.Value); err != nil || result.Widened {
+		return nil, unlessValueError(err)
+	}
+	scales.homogeneous, scales.widenedFor, scales.noise = false, nil, max(scales.noise, 1e-6)
+	peaks, err := surface{w, s.coordinates, &scales}.peaks()
+	if err != nil {
+		return nil, err
+	}
+	highest, rivals := peaks[0].height, 0
+	for ; rivals < len(peaks) && peaks[rivals].height > highest-0.1; rivals++ {
+		if peaks[rivals], err = s.polish(s.point(peaks[rivals].values)); err != nil {
+			return nil, err
+		}
+	}
+	slices.SortStableFunc(peaks[:rivals], func(a, b peak) int { return cmp.Compare(b.height, a.height) })
+	return peaks, nil
+}
