@@ -11,7 +11,7 @@ import (
 // covariate returns the values of x at each step: matched by date if both x and the
 // series have dates, and otherwise by position.
 //
-// A covariate that enters the observation alone may be missing where the series is. The
+// A covariate that enters the observation alone may have gaps where the series has. The
 // likelihood does not need it there, so a stand-in serves, and the step is marked as blind.
 func (on timeline) covariate(what string, x series.Series, inStates bool) ([]float64, error) {
 	offset, err := on.y.Offset(x)

@@ -15,7 +15,7 @@ import (
 
 // Regression returns the covariate x times a constant coefficient. It is matched to the
 // data by date if both have dates, and otherwise by position. Its values past the end of
-// the data serve a forecast, and it may be missing only where the data are.
+// the data serve a forecast, and it may have gaps only where the data have.
 func Regression(name string, x series.Series) Component {
 	return builtin(func() (*part, error) {
 		if err := usableCovariate(name+": the covariate", x); err != nil {
