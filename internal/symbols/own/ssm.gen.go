@@ -203,7 +203,7 @@ func init() {
 				"Pulse":                     "Pulse returns an effect of unknown size at one date, such as \"1983-02\". Without dates,\nthat is a position counted from 1.",
 				"Ramp":                      "Ramp returns a change of slope: its regressor is 1 at the date, and then 2, 3, ….",
 				"Real":                      "Real declares a parameter that can take any value.",
-				"Regression":                "Regression returns the covariate x times a constant coefficient. It is matched to the\ndata by date if both have dates, and otherwise by position. Its values past the end of\nthe data serve a forecast, and it may be missing only where the data are.",
+				"Regression":                "Regression returns the covariate x times a constant coefficient. It is matched to the\ndata by date if both have dates, and otherwise by position. Its values past the end of\nthe data serve a forecast, and it may have gaps only where the data have.",
 				"Restore":                   "Restore reads a fit that [Fitted.Save] wrote, and puts it back on its model and series\nwithout a search. A penalised fit needs the same [Penalize] again. Restore computes the\nlikelihood afresh, and refuses a model, a series or a penalty that is not the fit's own.",
 				"Ridge":                     "Ridge returns the penalty Σ (θ - θ₀)²/2 over the parameters that centre names, where θ₀ is\nthe θ of the value given. So Ridge(Params{\"ar.a2\": 0}) shrinks a coefficient to zero, and\na variance is shrunk in its logarithm. A weight w makes it a normal prior of variance 1/w.",
 				"Sample":                    "A Sample is one random path of a model.",
