@@ -136,7 +136,7 @@ func (u *user) script(cells []string, flags ...string) outcome {
 // goTool runs the go command in dir. It keeps the real home, where its caches are.
 func (u *user) goTool(dir string, env []string, args ...string) outcome {
 	u.Helper()
-	cmd := u.command("go", args...)
+	cmd := exec.CommandContext(u.Context(), "go", args...) // with an empty cache it may outlast patience
 	cmd.Dir, cmd.Env = dir, append(os.Environ(), env...)
 	return u.finish(cmd)
 }
