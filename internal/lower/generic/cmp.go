@@ -25,4 +25,4 @@ func CmpOr[T comparable](values ...T) (first T) {
 	return first
 }
 
-func isNaN[T cmp.Ordered](x T) bool { return !(x <= x) } //lint:ignore SA4000 it tests for NaN
+func isNaN[T cmp.Ordered](x T) bool { return !(x <= x) }
