@@ -179,6 +179,11 @@ func (c *cell) runChecker(actions []func()) {
 		c.pkg.Scope().Insert(types.NewVar(token.NoPos, c.pkg, hidden("pause", i).Name, marker))
 		sizes.actions[marker] = action
 	}
+	for _, decl := range c.file.Decls {
+		if fn, ok := decl.(*ast.FuncDecl); ok && fn.Body == nil { // the checker allows for assembly
+			c.complain(fn.Name.Pos(), "missing function body")
+		}
+	}
 	config := &types.Config{GoVersion: "go1.26", Importer: lower.Importer{}, Sizes: sizes, Error: c.addTypeError}
 	_ = types.NewChecker(config, c.fset, c.pkg, c.info).Files([]*ast.File{c.file}) // config.Error has had them all
 }
