@@ -49,6 +49,7 @@ func newAdjoint(s *sweep, t *tape, a *arena) *adjoint {
 	copy(b.slot, s.slot)
 	b.Λ, b.Z, b.half, b.corner = a.zeros(s.size()), a.dirty(c*s.w), a.dirty(c*s.w), a.dirty(c*c)
 	b.g, b.q, b.zero, b.moves = a.dirty(s.w), a.zeros(s.w), a.zeros(s.w), make([]bool, c)
+	b.F, b.W = make([]link, 0, len(t.rowsF)), make([]link, 0, s.system.Params)
 	for k := 1; k < len(s.system.Jet); k++ {
 		d := &s.system.Jet[k]
 		for _, e := range d.F {

@@ -1,6 +1,7 @@
 package kalman
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -55,12 +56,13 @@ type Filter struct {
 
 	plan    *plan
 	planned *System // the diffuse part that the plan was made for
+	spare   *System // room for the next one
 	arena   arena
 }
 
 // Reset makes the filter ready for another series, keeping only its buffers.
 func (f *Filter) Reset(y []float64, omit []bool) {
-	*f = Filter{Y: y, Omit: omit, arena: f.arena.trimmed()}
+	*f = Filter{Y: y, Omit: omit, spare: cmp.Or(f.spare, f.planned), arena: f.arena.trimmed()}
 }
 
 // Memory returns about how many numbers an evaluation holds, apart from its tape.
@@ -220,14 +222,15 @@ func (f *Filter) replan(ctx context.Context, s *System) (err error) {
 		f.plan, f.planned = &plan{first: first}, nil
 		return nil
 	}
-	part := diffusePart(s)
+	part := diffusePart(s, f.spare)
+	f.spare = part
 	if f.planned != nil && f.plan.first == first && slices.Equal(part.Diffuse, f.planned.Diffuse) &&
 		SameEntries(part.Jet[0].F, f.planned.Jet[0].F) && SameEntries(part.Jet[0].H, f.planned.Jet[0].H) {
 		return nil
 	}
 	f.planned = nil
 	if f.plan, err = newPlan(ctx, part, f.Y, first, 0); err == nil {
-		f.planned = part
+		f.planned, f.spare = part, nil
 	}
 	return err
 }

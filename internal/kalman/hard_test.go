@@ -152,7 +152,7 @@ func TestRoundingSpendsNoObservation(t *testing.T) {
 	} {
 		for level := range precisions {
 			s := c.noise(1).system()
-			p, err := newPlan(t.Context(), diffusePart(s), c.y, 0, level)
+			p, err := newPlan(t.Context(), diffusePart(s, nil), c.y, 0, level)
 			if err != nil || len(p.spends) != s.States || p.end() != c.last+1 {
 				t.Errorf("%s, in precision %d: %+v, %v; want the last at %d", name, level, p, err, c.last)
 			}

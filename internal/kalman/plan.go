@@ -53,13 +53,26 @@ type planning struct {
 	first  int
 }
 
-// diffusePart returns the entries of F and H that act on diffuse states.
-func diffusePart(s *System) *System {
-	is := s.isDiffuse()
-	acting := func(list []Entry) []Entry {
-		return slices.DeleteFunc(slices.Clone(list), func(e Entry) bool { return !is[e.Col] })
+// diffusePart returns the entries of F and H that act on diffuse states. It reuses the
+// memory of spare, which may be nil.
+func diffusePart(s, spare *System) *System {
+	if spare == nil {
+		spare = &System{Jet: make([]Matrices, 1)}
 	}
-	return &System{States: s.States, Diffuse: s.Diffuse, Jet: []Matrices{{F: acting(s.Jet[0].F), H: acting(s.Jet[0].H)}}}
+	is := s.isDiffuse()
+	acting := func(dst, list []Entry) []Entry {
+		dst = dst[:0]
+		for i := range list {
+			if is[list[i].Col] {
+				dst = append(dst, list[i])
+			}
+		}
+		return dst
+	}
+	part, whole := &spare.Jet[0], &s.Jet[0]
+	part.F, part.H = acting(part.F, whole.F), acting(part.H, whole.H)
+	spare.States, spare.Diffuse = s.States, append(spare.Diffuse[:0], s.Diffuse...)
+	return spare
 }
 
 func makePlan[T any](o arith.Ops[T], job planning) (*plan, error) {

@@ -25,7 +25,7 @@ func newLyapunov(s *System, group []int) (*lyapunov, error) {
 	for i, state := range group {
 		local[state] = i + 1
 	}
-	var kept []Entry
+	kept := make([]Entry, 0, 2*k+len(s.Jet))
 	restrict := func(list []Entry) []Entry {
 		from := len(kept)
 		for i := range list {

@@ -1,3 +1,5 @@
+//lint:file-ignore U1000 On amd64 it is the assembly that calls these.
+
 package simd
 
 // These go row by row through AddScaled. That is also the faster order for a matrix too

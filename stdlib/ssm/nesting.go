@@ -1,7 +1,6 @@
 package ssm
 
 import (
-	"fmt"
 	"slices"
 )
 
@@ -35,8 +34,6 @@ const maxNested = 36
 
 // A level is a position for each dial.
 type level []int
-
-func (l level) key() string { return fmt.Sprint([]int(l)) }
 
 func newNesting(m *Model, c *coordinates) *nesting {
 	n := &nesting{model: m, variances: make([][]int, len(m.parts))}
