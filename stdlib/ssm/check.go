@@ -159,8 +159,8 @@ func (a *audit) judge(n int, d derivative, k int, claim float64, e numdiff.Estim
 	if agrees && resolved && (claim == 0 || 3*e.Err < 1e-3*math.Abs(claim)) {
 		return nil
 	}
-	if !finite(claim) && (a.atZero(d.i) || a.atZero(d.j)) { // as for a square root, and no result uses it
-		return nil
+	if !finite(claim) && e.Value == 0 && (a.atZero(d.i) || a.atZero(d.j)) {
+		resolved = false // the 0/0 of a right formula, as for √(v u) at u = 0
 	}
 	what := a.derivative(d, goEntry(a.place(k)))
 	if !agrees && resolved && !e.Doubtful {

@@ -12,6 +12,8 @@ import (
 	"kalmanac/internal/kalman"
 )
 
+//lint:file-ignore ST1005 The messages begin with the names of matrices.
+
 // What the components that a user writes have in common: their shapes, the choice of
 // their start, and the checks of their variances.
 
