@@ -41,7 +41,9 @@ func TestEICSeesHeavyTails(t *testing.T) {
 }
 
 func TestEICFollowsItsSeedAndNotTheUnits(t *testing.T) {
-	bias := func(y series.Series, seed uint64) float64 { return must(EIC(fitOf(t, y, ssm.Trend(1)), 20, seed))(t).Bias }
+	bias := func(y series.Series, seed uint64) float64 {
+		return must(EIC(fitOf(t, y, ssm.Trend(1)), 20, seed))(t).Bias
+	}
 	want := bias(series.Nile(), 1)
 	near(t, "Bias", bias(changed(series.Nile(), -1e9, 1e12, 30), 1), want, 1e-5)
 	if bias(series.Nile(), 2) == want {

@@ -77,7 +77,7 @@ func (f *Fitted) Save(path string) error {
 		saved.Penalty = &savedPenalty{name, f.Penalty}
 	}
 	for _, other := range f.Maxima {
-		saved.Maxima = append(saved.Maxima, savedMaximum{other.Params, other.LogLik})
+		saved.Maxima = append(saved.Maxima, savedMaximum(other))
 	}
 	return safefile.Write(path, func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
@@ -184,7 +184,7 @@ func (saved *savedFit) onto(model *Model, y series.Series, options []Option) (*F
 		if _, err := model.values(other.Params); err != nil {
 			return nil, fmt.Errorf("among the other maxima: %w", err)
 		}
-		f.Maxima = append(f.Maxima, Maximum{Params: other.Params, LogLik: other.LogLik})
+		f.Maxima = append(f.Maxima, Maximum(other))
 	}
 	if err := w.examine(f); err != nil {
 		return nil, err

@@ -42,7 +42,16 @@ const (
 	sameHeight  = 1e-4 // two maxima closer than this count as one
 	keptSummits = 4    // how many maxima of each model are finished
 	searchGain  = 1e-5 // a climb with less in sight is taken to have arrived
+
+	randomPerVariance = 1   // random seeds for each variance but the first
+	randomPerShape    = 4   // and for each other parameter
+	grownSummits      = 2   // how many maxima of a nested model are grown into seeds
+	grownDepth        = 5.0 // if they are no further below its highest
+	peakCount         = 6   // how many peaks of a periodogram are tried
 )
+
+// raceRounds are the steps that the climbs take in each round of a race.
+var raceRounds = []int{6, 8, 16, quasiSteps}
 
 // searchAll returns the maxima that a search finds, highest first.
 func (s surface) searchAll() ([]peak, error) {
@@ -132,16 +141,6 @@ func (sr *search) solve(l level, task *progress.Task) ([]*summit, error) {
 	return st.finishBest(summits)
 }
 
-var (
-	randomPerVariance = 1
-	randomPerShape    = 4
-	grownSummits      = 2
-	grownDepth        = 5.0
-	peakCount         = 6
-	raceRounds        = []int{6, 8, 16, quasiSteps}
-	raceKeep          = 0.5
-)
-
 // listen finds the frequencies at which a nested model's residuals have most power.
 func (st *stage) listen(top *summit) error {
 	if top.frequencies != nil {
@@ -185,7 +184,7 @@ func (st *stage) race(seeds []seed, summits []*summit) ([]*summit, error) {
 				going = append(going, q)
 			}
 		}
-		climbs = going[:min(len(going), max(3, int(raceKeep*float64(len(climbs)))))]
+		climbs = going[:min(len(going), max(3, len(climbs)/2))]
 	}
 	return summits, nil
 }
