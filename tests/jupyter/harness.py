@@ -71,7 +71,7 @@ class Kernel:
             pass
         return Answer(reply["content"], published)
 
-    def run(self, code: str, **options: Any) -> Answer:
+    def run(self, code: str, **options: object) -> Answer:
         return self.answer(self.client.execute(code, **options))
 
     def send(self, kind: str, content: Message) -> str:

@@ -6,20 +6,21 @@ and a horizon by which x is longer.
 
 import json
 import sys
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from statsmodels.tsa.statespace.initialization import Initialization
+from statsmodels.tsa.statespace.mlemodel import MLEModel
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
-Vector = NDArray[np.float64]
+Vector: TypeAlias = NDArray[np.float64]
 Answer = dict[str, float | list[float]]
 
 
-def answer(model: Any, params: list[float], horizon: int) -> Answer:
+def answer(model: MLEModel, params: list[float], horizon: int) -> Answer:
     """The series ends in `horizon` gaps, so its last predictions are the forecast."""
     model.ssm.tolerance = 0  # no steady-state shortcut
     result = model.smooth(params, return_ssm=True)
@@ -53,13 +54,13 @@ def main() -> None:
     x = np.array(given["X"])
     n = np.arange(len(y))
 
-    def structural(level: str, **parts: Any) -> Any:
+    def structural(level: str, **parts: object) -> MLEModel:
         return UnobservedComponents(y, level, use_exact_diffuse=True, mle_regression=False, **parts)
 
-    def arima(order: tuple[int, int, int], **parts: Any) -> Any:
+    def arima(order: tuple[int, int, int], **parts: object) -> MLEModel:
         return SARIMAX(y, order=order, measurement_error=True, use_exact_diffuse=True, **parts)
 
-    def waves(*periods: tuple[float, int]) -> Any:
+    def waves(*periods: tuple[float, int]) -> MLEModel:
         return structural("llevel", freq_seasonal=[{"period": p, "harmonics": k} for p, k in periods])
 
     cycle = structural("llevel", cycle=True, stochastic_cycle=True, damped_cycle=True)
