@@ -61,6 +61,7 @@ func BenchmarkAgainstYaegi(b *testing.B) {
 		{"int loop", "func f() int { s := 0; for i := 0; i < 200000; i++ { s += i * i % 7 }; return s }", "_ = f()"},
 		{"top-level loop", "var s int", "for i := 0; i < 200000; i++ { s += i * i % 7 }"},
 		{"branching loop", "func f() (n int) { x := 0.3; for i := 0; i < 200000; i++ { x = 3.9 * x * (1 - x); if x > 0.5 { n++ } }; return }", "_ = f()"},
+		{"slice loop", "func f(xs []float64) (s float64) { for i := 0; i < len(xs); i++ { s += xs[i] * xs[i] }; return }", "_ = f(make([]float64, 200000))"},
 		{"matrix product", `func f(n int) float64 {
 			a := make([][]float64, n)
 			for i := range a { a[i] = make([]float64, n) }

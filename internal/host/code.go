@@ -52,14 +52,15 @@ type Code struct {
 	// that it leaves in its variable "at" runs last. Recover runs instead after a recovered panic.
 	Entry, Recover int
 
-	// Source declares func F(bind host.Bind, do host.Do) func(). F declares the variables of one
-	// activation, passes bind the addresses of at, failed and the registers in Bound, and returns
-	// the body. The body calls do to run batch number at, and returns at once if failed is set.
+	// Source declares func F(bind host.Bind, do host.Do, frame host.Frame) func(). F declares the
+	// variables of one activation, passes bind the addresses of at, failed and the registers in Bound,
+	// and returns the body. The body runs batch number at by do() or by the conversion host.Done(frame),
+	// and returns at once if failed is set.
 	Source string
 	Bound  []Reg
 
 	compile  sync.Once
-	activate func(bind func(...any), do func()) func()
+	activate activator
 	idle     sync.Pool // of *Frame
 }
 
@@ -72,21 +73,41 @@ func (fn *Func) Define(code *Code) *Code { return fn.code.Swap(code) }
 // Call is the Op that calls the function.
 func (fn *Func) Call(f *Frame, in, out []unsafe.Pointer) { fn.code.Load().call(f, nil, in, out) }
 
-// Interpret has yaegi compile the source. Each function gets an interpreter of its own,
+type (
+	activator = func(bind func(...any), do func(), frame handle) func()
+	handle    *Frame
+	done      *Frame
+)
+
+// runOnConversion is a hook that makes the conversion host.Done(frame) run a batch. That is twice as
+// quick as a call, which yaegi makes by reflection, but costs each activation a little. It suits loops.
+func runOnConversion(_, to reflect.Type) func(src, dst reflect.Value) {
+	if to != reflect.TypeFor[done]() {
+		return nil
+	}
+	return func(src, _ reflect.Value) { as[Frame](src.UnsafePointer()).do() }
+}
+
+// interpret has yaegi compile the source. Each function gets an interpreter of its own,
 // so nothing that happens to one can reach another, and it is freed with its function.
 func (c *Code) interpret() {
 	yaegi := interp.New(interp.Options{Stdout: io.Discard, Stderr: io.Discard})
-	err := yaegi.Use(interp.Exports{"host/host": {
-		"Bind": reflect.ValueOf((*func(...any))(nil)),
-		"Do":   reflect.ValueOf((*func())(nil)),
-	}})
+	err := yaegi.Use(interp.Exports{
+		"host/host": {
+			"Bind":  reflect.ValueOf((*func(...any))(nil)),
+			"Do":    reflect.ValueOf((*func())(nil)),
+			"Frame": reflect.ValueOf((*handle)(nil)),
+			"Done":  reflect.ValueOf((*done)(nil)),
+		},
+		"github.com/traefik/yaegi/yaegi": {"convert": reflect.ValueOf(runOnConversion)},
+	})
 	if err == nil {
 		_, err = yaegi.Eval(c.Source)
 	}
 	if err != nil {
 		panic(fmt.Errorf("internal error: %w", err))
 	}
-	c.activate = yaegi.Symbols("main")["main"]["F"].Interface().(func(func(...any), func()) func())
+	c.activate = yaegi.Symbols("main")["main"]["F"].Interface().(activator)
 }
 
 // newFrame makes an activation. That is slow, so activations are used again.
@@ -94,7 +115,7 @@ func (c *Code) newFrame() *Frame {
 	f := &Frame{code: c, registers: make([]unsafe.Pointer, len(c.Registers)+len(c.Operands))}
 	if c.Source != "" {
 		c.compile.Do(c.interpret)
-		f.body = c.activate(f.bind, f.do)
+		f.body = c.activate(f.bind, f.do, f)
 	}
 	for i, r := range c.Registers {
 		switch bound := f.registers[i]; {

@@ -35,6 +35,7 @@ func (f *function) binary(v *ssa.BinOp) {
 	case (v.Op == token.SHL || v.Op == token.SHR) && !is(v.Y.Type(), types.IsUnsigned):
 		f.faultIf(v.Y, token.LSS, host.NegativeShift)
 	}
+	f.hoistAddress(v)
 	f.makeWay(f.reg(v), f.regs(v.X, v.Y)...)
 	f.storeInPlace(v)
 	dst := f.name(f.reg(v))
@@ -136,7 +137,7 @@ func (f *function) changeType(v *ssa.ChangeType) {
 		return
 	}
 	if kindOf(to) == reflect.Pointer && types.IsInterface(elemOf(to)) && f.layout(elemOf(from)) != f.layout(elemOf(to)) {
-		refuse("converting %s to %s is not supported: convert the interface value, not the pointer to it", typeName(from), typeName(to))
+		refuse("converting %s to %s is not supported: convert the interface value, not the pointer to it", f.typeName(from), f.typeName(to))
 	}
 	f.move(to, f.reg(v), f.reg(v.X))
 }

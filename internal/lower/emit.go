@@ -47,7 +47,11 @@ func (f *function) flush() {
 	case f.text.Len() == 0 && f.code.Entry == emptyBatch:
 		f.code.Entry = f.closeBatch()
 	default:
-		f.line("at = %d\ndo()\nif failed { return }", f.closeBatch())
+		run := "do()"
+		if f.looping[f.block] {
+			run = "done = host.Done(frame)"
+		}
+		f.line("at = %d\n%s\nif failed { return }", f.closeBatch(), run)
 		f.polls[f.block] = true
 	}
 }
@@ -111,11 +115,12 @@ func (f *function) yaegiSource() string {
 	}
 	return fmt.Sprintf(`package main
 import "host"
-func F(bind host.Bind, do host.Do) func() {
+func F(bind host.Bind, do host.Do, frame host.Frame) func() {
 goto declared // yaegi has made the variables already, and would make them again
 var at int
 var turns int
 var failed bool
+var done host.Done
 %sdeclared:
 bind(&at, &failed%s)
 return func() {

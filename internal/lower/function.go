@@ -31,22 +31,25 @@ type function struct {
 	batch         []host.Step         // the steps not yet called for
 	reads, writes map[host.Reg]bool   // by those steps
 
-	order map[*ssa.BasicBlock]int
-	polls map[*ssa.BasicBlock]bool // the blocks that always run a batch
-	block *ssa.BasicBlock
-	ahead []ssa.Instruction // the rest of the block
+	order   map[*ssa.BasicBlock]int
+	polls   map[*ssa.BasicBlock]bool // the blocks that always run a batch
+	looping map[*ssa.BasicBlock]bool
+	hoisted map[ssa.Instruction]bool // lowered ahead of their turn
+	block   *ssa.BasicBlock
+	ahead   []ssa.Instruction // the rest of the block
 }
 
 // emptyBatch is the number of a batch with no steps.
 const emptyBatch = 0
 
 func (p *Program) lower(fn *ssa.Function) *host.Code {
+	p.lowering = fn
 	f := &function{
 		Program: p, fn: fn, pos: fn.Pos(),
 		code:   &host.Code{Name: p.traceName(fn), Wrapper: isWrapper(fn), Batches: [][]host.Step{emptyBatch: nil}},
 		values: map[ssa.Value]host.Reg{}, constants: map[constantKey]host.Reg{},
 		spelled: map[host.Reg]string{}, reads: map[host.Reg]bool{}, writes: map[host.Reg]bool{},
-		inPlace: map[host.Reg]string{}, order: map[*ssa.BasicBlock]int{}, polls: map[*ssa.BasicBlock]bool{},
+		hoisted: map[ssa.Instruction]bool{}, inPlace: map[host.Reg]string{}, order: map[*ssa.BasicBlock]int{}, polls: map[*ssa.BasicBlock]bool{},
 	}
 	if refusal := p.attempt(fn.Pos(), f.lowerBody); refusal != "" {
 		return &host.Code{Batches: [][]host.Step{{{Op: host.Fault(refusal)}}}}
@@ -95,6 +98,7 @@ func (f *function) lowerBody() {
 	for i, block := range blocks {
 		f.order[block] = i
 	}
+	f.looping = inLoops(blocks, f.order)
 	instructions, reordered := f.schedule(blocks)
 	if !reordered { // it goes by go/ssa's order
 		f.coalesce(blocks)
@@ -104,6 +108,9 @@ func (f *function) lowerBody() {
 			f.line("b%d:", f.block.Index)
 		}
 		for i, instr := range instructions[f.block] {
+			if f.hoisted[instr] {
+				continue
+			}
 			f.ahead = instructions[f.block][i+1:]
 			f.pos = cmp.Or(instr.Pos(), f.pos)
 			if refusal := f.attempt(f.placeOfUse(instr), func() { f.instruction(instr) }); refusal != "" {
@@ -156,4 +163,16 @@ func reversePostorder(entry *ssa.BasicBlock) (blocks []*ssa.BasicBlock) {
 	visit(entry)
 	slices.Reverse(blocks)
 	return blocks
+}
+
+// inLoops finds the blocks that lie between a jump backwards and its target.
+func inLoops(blocks []*ssa.BasicBlock, order map[*ssa.BasicBlock]int) map[*ssa.BasicBlock]bool {
+	looping, head := map[*ssa.BasicBlock]bool{}, len(blocks)
+	for i, block := range slices.Backward(blocks) {
+		for _, next := range block.Succs {
+			head = min(head, order[next])
+		}
+		looping[block] = head <= i
+	}
+	return looping
 }

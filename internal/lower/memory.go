@@ -1,13 +1,19 @@
 package lower
 
 import (
+	"cmp"
+	"go/token"
 	"go/types"
 	"reflect"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
 	"kalmanac/internal/host"
 )
+
+// lookahead is how many instructions are searched for a chance to save a step.
+const lookahead = 16
 
 // maxLocal is the size above which a variable is not kept with its function's registers.
 const maxLocal = 1 << 12
@@ -56,7 +62,7 @@ func isOnlyAppended(v *ssa.Alloc) bool {
 // there: it is a number or a bool, the address cannot be nil, and no batch is open that could take it along.
 func (f *function) scalarVariable(address ssa.Value) (string, bool) {
 	switch address.(type) {
-	case *ssa.Global, *ssa.Alloc, *ssa.FreeVar:
+	case *ssa.Global, *ssa.Alloc, *ssa.FreeVar, *ssa.IndexAddr, *ssa.FieldAddr:
 		if t := elemOf(address.Type()); isScalar(t) && !is(t, types.IsString) && len(f.batch) == 0 && !f.code.Wrapper && f.text.Len() > 0 {
 			f.spell(f.reg(address), "*"+kindOf(t).String())
 			return "*" + f.name(f.reg(address)), true
@@ -78,7 +84,6 @@ func (f *function) load(v *ssa.UnOp) {
 
 // usedAtOnce reports whether a loaded value's only use is by yaegi, before anything can change memory.
 func (f *function) usedAtOnce(v *ssa.UnOp) bool {
-	const lookahead = 16
 	for _, instr := range f.ahead[:min(lookahead, len(f.ahead))] {
 		if !isInterpreted(instr) && !isLoad(instr) {
 			break
@@ -92,7 +97,11 @@ func (f *function) usedAtOnce(v *ssa.UnOp) bool {
 
 // storeInPlace has yaegi compute straight into a variable, if the result is only stored there.
 func (f *function) storeInPlace(v *ssa.BinOp) {
-	if store, ok := f.ahead[0].(*ssa.Store); ok && store.Val == v && len(*v.Referrers()) == 1 && !isComparison(v.Op) {
+	next := f.ahead[0]
+	if f.hoisted[next] {
+		next = f.ahead[1]
+	}
+	if store, ok := next.(*ssa.Store); ok && !isBlankField(store.Addr) && store.Val == v && len(*v.Referrers()) == 1 && !isComparison(v.Op) {
 		if variable, ok := f.scalarVariable(store.Addr); ok {
 			f.inPlace[f.reg(v)] = variable
 		}
@@ -100,7 +109,7 @@ func (f *function) storeInPlace(v *ssa.BinOp) {
 }
 
 func (f *function) store(instr *ssa.Store) {
-	if field, ok := instr.Addr.(*ssa.FieldAddr); ok && structOf(elemOf(field.X.Type())).Field(field.Field).Name() == "_" {
+	if isBlankField(instr.Addr) {
 		return // a blank field stays zero, so that it never counts in a comparison
 	}
 	if _, done := f.inPlace[f.reg(instr.Val)]; done {
@@ -110,6 +119,30 @@ func (f *function) store(instr *ssa.Store) {
 		f.line("%s = %s", variable, f.name(f.reg(instr.Val)))
 	} else {
 		f.step(host.Store(f.typeOf(elemOf(instr.Addr.Type()))), f.regs(instr.Addr, instr.Val))
+	}
+}
+
+func isBlankField(address ssa.Value) bool {
+	field, ok := address.(*ssa.FieldAddr)
+	return ok && structOf(elemOf(field.X.Type())).Field(field.Field).Name() == "_"
+}
+
+// hoistAddress lets the open batch also find the element that some arithmetic will be stored to,
+// as in c[i] = a[i]*b[i]. The store then needs no batch of its own.
+func (f *function) hoistAddress(first *ssa.BinOp) {
+	between := []ssa.Value{first}
+	for _, instr := range f.ahead[:min(lookahead, len(f.ahead))] {
+		if v, ok := instr.(*ssa.BinOp); ok && is(v.Type(), types.IsFloat) { // which cannot panic first
+			between = append(between, v)
+			continue
+		}
+		element, ok := instr.(*ssa.IndexAddr)
+		if ok && len(f.batch) > 0 && !f.hoisted[instr] && !slices.Contains(between, element.Index) {
+			defer func(pos token.Pos) { f.pos = pos }(f.pos)
+			f.pos, f.hoisted[instr] = cmp.Or(instr.Pos(), f.pos), true
+			f.indexAddr(element)
+		}
+		return
 	}
 }
 

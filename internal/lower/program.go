@@ -35,7 +35,10 @@ type Program struct {
 
 	late map[token.Pos]token.Pos // the call that a read comes after
 
+	localArguments map[*types.TypeName][]types.Type // of the types declared in generic functions
+
 	// The rest lasts for one call of Lower.
+	lowering   *ssa.Function
 	source     Source
 	inner      map[*ssa.Function]*host.Func
 	queue      []func()
@@ -46,16 +49,17 @@ type Program struct {
 // NewProgram returns an empty program, whose code will run on the machine.
 func NewProgram(fset *token.FileSet, machine *host.Machine) *Program {
 	return &Program{
-		machine:   machine,
-		ssa:       ssa.NewProgram(fset, ssa.InstantiateGenerics|ssa.BareInits),
-		first:     map[types.Object]types.Object{},
-		globals:   map[types.Object]unsafe.Pointer{},
-		funcs:     map[types.Object]*host.Func{},
-		generics:  map[types.Object]*genericFunc{},
-		instances: map[*ssa.Function]*host.Func{},
-		bodies:    map[string]*types.Package{},
-		late:      map[token.Pos]token.Pos{},
-		inner:     map[*ssa.Function]*host.Func{},
+		machine:        machine,
+		ssa:            ssa.NewProgram(fset, ssa.InstantiateGenerics|ssa.BareInits),
+		first:          map[types.Object]types.Object{},
+		globals:        map[types.Object]unsafe.Pointer{},
+		funcs:          map[types.Object]*host.Func{},
+		generics:       map[types.Object]*genericFunc{},
+		instances:      map[*ssa.Function]*host.Func{},
+		bodies:         map[string]*types.Package{},
+		late:           map[token.Pos]token.Pos{},
+		localArguments: map[*types.TypeName][]types.Type{},
+		inner:          map[*ssa.Function]*host.Func{},
 	}
 }
 

@@ -3,6 +3,7 @@ package lower
 import (
 	"fmt"
 	"go/types"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -11,15 +12,27 @@ import (
 const maxTypeName = 10_000
 
 // typeName spells a type as package reflect does, and so as %T does.
-func typeName(t types.Type) string {
-	var w nameWriter
+func (p *Program) typeName(t types.Type) string {
+	w := nameWriter{outerArguments: p.outerArguments}
 	w.write(t)
 	return w.String()
 }
 
+// outerArguments returns the type arguments of the function that a type is declared in, which are part
+// of its name. go/ssa copies such a type for each instance, and that is the first to mention it.
+func (p *Program) outerArguments(name *types.TypeName) []types.Type {
+	if fn := p.lowering; fn != nil && p.localArguments[name] == nil && fn.Syntax() != nil {
+		if body := fn.Syntax(); body.Pos() <= name.Pos() && name.Pos() < body.End() {
+			p.localArguments[name] = fn.TypeArgs()
+		}
+	}
+	return p.localArguments[name]
+}
+
 type nameWriter struct {
 	strings.Builder
-	inArguments bool // among type arguments a package goes by its path
+	outerArguments func(*types.TypeName) []types.Type
+	inArguments    bool // among type arguments a package goes by its path
 }
 
 func (w *nameWriter) print(parts ...any) {
@@ -105,11 +118,16 @@ func (w *nameWriter) named(t *types.Named) {
 		w.print(pkg.Name(), ".")
 	}
 	w.print(t.Obj().Name())
-	if args := t.TypeArgs(); args.Len() > 0 {
+	outer, own := w.outerArguments(t.Obj()), slices.Collect(t.TypeArgs().Types())
+	if len(outer)+len(own) > 0 {
 		defer func(outer bool) { w.inArguments = outer }(w.inArguments)
 		w.inArguments = true
 		w.print("[")
-		w.list(args.Len(), ",", func(i int) { w.write(args.At(i)) })
+		w.list(len(outer), ",", func(i int) { w.write(outer[i]) })
+		if len(outer) > 0 && len(own) > 0 {
+			w.print(";")
+		}
+		w.list(len(own), ",", func(i int) { w.write(own[i]) })
 		w.print("]")
 	}
 }

@@ -75,7 +75,7 @@ func (p *Program) typeOf(t types.Type) *host.Type {
 	if d.Compiled = p.compiled(t) != nil; d.Compiled {
 		d.Name = d.Layout.String()
 	} else {
-		d.Name = typeName(t)
+		d.Name = p.typeName(t)
 	}
 	p.described.Set(t, d)
 	if iface, ok := t.Underlying().(*types.Interface); ok {
@@ -199,7 +199,7 @@ func (p *Program) compose(t types.Type, elem reflect.Type) reflect.Type {
 	case *types.Slice:
 		return reflect.SliceOf(elem)
 	case *types.Array:
-		checkSize(t, float64(t.Len())*float64(elem.Size()))
+		p.checkSize(t, float64(t.Len())*float64(elem.Size()))
 		return reflect.ArrayOf(int(t.Len()), elem)
 	case *types.Chan:
 		return reflect.ChanOf(chanDirs[t.Dir()], elem)
@@ -211,9 +211,9 @@ func (p *Program) compose(t types.Type, elem reflect.Type) reflect.Type {
 	return nil
 }
 
-func checkSize(t types.Type, bytes float64) {
+func (p *Program) checkSize(t types.Type, bytes float64) {
 	if why := host.TooLarge(bytes); why != "" {
-		refuse("a value of type %s is not supported (%s): use a smaller one", typeName(t), why)
+		refuse("a value of type %s is not supported (%s): use a smaller one", p.typeName(t), why)
 	}
 }
 
@@ -263,7 +263,7 @@ func (p *Program) structLayout(t types.Type, u *types.Struct) reflect.Type {
 		fields[i] = reflect.StructField{Name: fmt.Sprint("F", i), Type: p.layout(u.Field(i).Type())}
 		bytes += float64(fields[i].Type.Size())
 	}
-	checkSize(t, bytes)
+	p.checkSize(t, bytes)
 	return reflect.StructOf(fields)
 }
 

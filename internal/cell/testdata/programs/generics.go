@@ -156,9 +156,16 @@ func iterators() {
 
 type Word string
 
+func boxed[T any](x T) []any {
+	type box struct{ V T }
+	type pair[U any] struct{}
+	return []any{box{x}, pair[Word]{}}
+}
+
 func main() {
 	for seed := range uint64(25) {
 		library(rand.New(rand.NewPCG(seed, 2)))
 	}
 	iterators()
+	fmt.Printf("%#v %#v %t\n", boxed(1), boxed(Word("")), boxed(1)[0] == boxed(1)[0])
 }
