@@ -8,7 +8,8 @@ import (
 // agree reports whether two averages are within three Monte Carlo errors of each other.
 func agree(a, b average) bool { return math.Abs(a.mean-b.mean) < 3*math.Hypot(a.err, b.err) }
 
-func TestInLongSeriesBiasIsRightAndTheCountOnlyForGaussianNoise(t *testing.T) {
+// So few replications cannot see the tenth by which Bias falls short with heavy tails.
+func TestInLongSeriesBiasIsNearTheTruthAndTheCountOnlyForGaussianNoise(t *testing.T) {
 	for _, c := range []struct {
 		noise        noise
 		countIsRight bool
