@@ -26,9 +26,14 @@ func (t *Type) pack(p unsafe.Pointer) any {
 	return Box{t, value}
 }
 
+// A proxied is a Box, or a value that stands in for one.
+type proxied interface{ Proxied() binding.Object }
+
+var proxiedType = reflect.TypeFor[proxied]()
+
 // unbox returns the Box behind a value that only stands in for it, and any other value as it is.
 func unbox(x any) any {
-	if proxy, ok := x.(interface{ Proxied() binding.Object }); ok {
+	if proxy, ok := x.(proxied); ok {
 		return proxy.Proxied()
 	}
 	return x

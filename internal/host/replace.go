@@ -66,11 +66,12 @@ func init() {
 			data, err := json.MarshalIndent(v, prefix, indent)
 			return data, withoutBoxes(err)
 		},
-		"encoding/json.Unmarshal": func(data []byte, v any) error {
-			return decodeJSON(v, func(v any) error { return json.Unmarshal(data, v) })
-		},
 		"(*encoding/json.Encoder).Encode": func(e *json.Encoder, v any) error { return withoutBoxes(e.Encode(v)) },
-		"(*encoding/json.Decoder).Decode": func(d *json.Decoder, v any) error { return decodeJSON(v, d.Decode) },
+
+		"encoding/json.Unmarshal":                        unmarshalJSON,
+		"(*encoding/json.Decoder).Decode":                decodeJSON,
+		"(*encoding/json.Decoder).UseNumber":             func(d *json.Decoder) { d.UseNumber(); optionsOf(d).useNumber = true },
+		"(*encoding/json.Decoder).DisallowUnknownFields": func(d *json.Decoder) { d.DisallowUnknownFields(); optionsOf(d).strict = true },
 	}
 }
 

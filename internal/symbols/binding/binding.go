@@ -2,6 +2,7 @@
 package binding
 
 import (
+	"encoding/json"
 	"fmt"
 	"sync"
 )
@@ -32,6 +33,7 @@ func Register(path, export string, load func() *Package) {
 // An Object is a value whose type was declared in a cell.
 type Object interface {
 	fmt.Formatter
+	json.Marshaler
 	// Call runs a method, given pointers to its arguments and then to its results.
 	Call(method string, operands ...any)
 }
@@ -44,3 +46,6 @@ func (p Proxy) Proxied() Object { return p.Object }
 
 // Format prints the object and not the proxy.
 func (p Proxy) Format(state fmt.State, verb rune) { p.Object.Format(state, verb) }
+
+// MarshalJSON encodes the object and not the proxy.
+func (p Proxy) MarshalJSON() ([]byte, error) { return p.Object.MarshalJSON() }

@@ -4,21 +4,19 @@ import (
 	"errors"
 	"reflect"
 	"slices"
-	"strings"
 	"unsafe"
 )
 
 // A mirror stands for a type of the user's before encoding/json. It is a compiled type that
-// encodes the same way, with a function to copy a value into it and one to copy it back.
+// encodes the same way, with a function to copy a value into it.
 type mirror struct {
 	typ  reflect.Type
 	fill func(dst reflect.Value, src unsafe.Pointer, addressable bool) error // only then are methods of *T used
-	back func(dst unsafe.Pointer, src reflect.Value) error
 }
 
 // mirrorOf returns the mirror of a part of the types around.
 func mirrorOf(t *Type, around []*Type) mirror {
-	if !t.Compiled && (hasCodec(t) || slices.Contains(around, t) || len(t.Required) > 0) {
+	if !t.Compiled && (marshalsItself(t) || !encodable(t) || slices.Contains(around, t) || len(t.Required) > 0) {
 		return lazyMirror(t)
 	}
 	return structuralMirror(t, around)
@@ -30,7 +28,7 @@ func structuralMirror(t *Type, around []*Type) mirror {
 	switch {
 	case t.Compiled:
 	case t.Kind == reflect.Pointer:
-		return pointerMirror(t.Elem, mirrorOf(t.Elem, around))
+		return pointerMirror(mirrorOf(t.Elem, around))
 	case t.Kind == reflect.Slice || t.Kind == reflect.Array:
 		return listMirror(t, mirrorOf(t.Elem, around))
 	case t.Kind == reflect.Map:
@@ -41,11 +39,10 @@ func structuralMirror(t *Type, around []*Type) mirror {
 	return mirror{
 		t.Layout,
 		func(dst reflect.Value, src unsafe.Pointer, _ bool) error { dst.Set(t.At(src)); return nil },
-		func(dst unsafe.Pointer, src reflect.Value) error { t.At(dst).Set(src); return nil },
 	}
 }
 
-func pointerMirror(t *Type, elem mirror) mirror {
+func pointerMirror(elem mirror) mirror {
 	return mirror{
 		reflect.PointerTo(elem.typ),
 		func(dst reflect.Value, src unsafe.Pointer, _ bool) error {
@@ -54,17 +51,6 @@ func pointerMirror(t *Type, elem mirror) mirror {
 			}
 			dst.Set(reflect.New(elem.typ))
 			return elem.fill(dst.Elem(), deref(src), true)
-		},
-		func(dst unsafe.Pointer, src reflect.Value) error {
-			pointer := as[unsafe.Pointer](dst)
-			if src.IsNil() {
-				*pointer = nil
-				return nil
-			}
-			if *pointer == nil {
-				*pointer = t.New()
-			}
-			return elem.back(*pointer, src.Elem())
 		},
 	}
 }
@@ -83,24 +69,6 @@ func listMirror(t *Type, elem mirror) mirror {
 			}
 			for i := 0; i < list.Len() && err == nil; i++ {
 				err = elem.fill(dst.Index(i), list.Index(i).Addr().UnsafePointer(), addressable || t.Kind == reflect.Slice)
-			}
-			return err
-		},
-		func(dst unsafe.Pointer, src reflect.Value) (err error) {
-			list := view(layout, dst)
-			switch {
-			case t.Kind == reflect.Array:
-			case src.IsNil():
-				list.SetZero()
-			case list.IsNil() || src.Len() > list.Cap():
-				old := list.Slice(0, list.Len())
-				list.Set(reflect.MakeSlice(layout, src.Len(), src.Len()))
-				reflect.Copy(list, old)
-			default:
-				list.SetLen(src.Len())
-			}
-			for i := 0; i < src.Len() && err == nil; i++ {
-				err = elem.back(list.Index(i).Addr().UnsafePointer(), src.Index(i))
 			}
 			return err
 		},
@@ -125,28 +93,6 @@ func mapMirror(t *Type, key, elem mirror) mirror {
 			}
 			return nil
 		},
-		func(dst unsafe.Pointer, src reflect.Value) error {
-			m := view(layout, dst)
-			if src.IsNil() {
-				m.SetZero()
-			} else if m.IsNil() {
-				m.Set(reflect.MakeMap(layout))
-			}
-			for mirroredKey, mirroredValue := range src.Seq2() {
-				k, v := t.Key.New(), t.Elem.New()
-				if err := key.back(k, mirroredKey); err != nil {
-					return err
-				}
-				if old := m.MapIndex(t.Key.At(k)); old.IsValid() {
-					t.Elem.At(v).Set(old) // an entry that was not decoded keeps what the mirror leaves out
-				}
-				if err := elem.back(v, mirroredValue); err != nil {
-					return err
-				}
-				m.SetMapIndex(t.Key.At(k), t.Elem.At(v))
-			}
-			return nil
-		},
 	}
 }
 
@@ -155,21 +101,19 @@ func structMirror(t *Type, around []*Type) mirror {
 	var parts []mirror
 	var offsets []uintptr
 	for _, f := range fieldsOf(t) {
-		inner := f.Type
-		if inner.Kind == reflect.Pointer {
-			inner = elemOf(inner)
-		}
+		inner := pointedTo(f.Type)
 		embedsStruct := f.Embedded && inner.Kind == reflect.Struct
-		tagName, _, _ := strings.Cut(f.Tag.Get("json"), ",")
-		field := reflect.StructField{Name: f.Name, Tag: f.Tag, Anonymous: embedsStruct && tagName == ""}
+		field := reflect.StructField{Name: f.Name, Tag: f.Tag, Anonymous: embedsStruct && tagName(f.Tag) == ""}
 		var part mirror
 		switch {
 		case !f.Exported && !embedsStruct || field.Anonymous && slices.Contains(around, inner):
 			continue
 		case field.Anonymous:
 			if part = structMirror(inner, append(around, inner)); inner != f.Type {
-				part = pointerMirror(inner, part)
+				part = pointerMirror(part)
 			}
+		case hasOption(f.Tag, "omitzero") && hidesZero(f.Type):
+			part = lazyMirror(f.Type)
 		default:
 			part = mirrorOf(f.Type, around)
 		}
@@ -186,13 +130,14 @@ func structMirror(t *Type, around []*Type) mirror {
 			}
 			return err
 		},
-		func(dst unsafe.Pointer, src reflect.Value) (err error) {
-			for i := 0; i < len(parts) && err == nil; i++ {
-				err = parts[i].back(unsafe.Add(dst, offsets[i]), src.Field(i))
-			}
-			return err
-		},
 	}
+}
+
+// hidesZero reports whether a structural mirror could be zero where the value is not, or the reverse.
+func hidesZero(t *Type) bool {
+	_, own := method[func() bool](t, "IsZero")
+	_, byPointer := method[func() bool](t.Pointer, "IsZero")
+	return !t.Compiled && (own || byPointer || t.Kind == reflect.Struct || t.Kind == reflect.Array)
 }
 
 // CompiledType describes a compiled type.
