@@ -103,6 +103,16 @@ func TestAnAbandonedCellChangesNothingLater(t *testing.T) {
 	}
 }
 
+func TestAnInterruptEndsAnOptimization(t *testing.T) {
+	n := newNotebook(t)
+	n.must(`import ("time"; "gonum.org/v1/gonum/optimize"); calls := 0`)
+	n.interrupt(`optimize.Minimize(optimize.Problem{Func: func(x []float64) float64 { calls++; return x[0] * x[0] }},
+		[]float64{1}, &optimize.Settings{Converger: optimize.NeverTerminate{}}, &optimize.NelderMead{})`)
+	if got := n.must(`before := calls; time.Sleep(50 * time.Millisecond); calls - before`); got != "0\n" {
+		t.Errorf("it was called %q more times", got)
+	}
+}
+
 func TestAnInterruptSparesTheGoroutinesOfEarlierCells(t *testing.T) {
 	n := newNotebook(t)
 	n.must(`ticks := make(chan int); go func() { for i := 1; ; i++ { ticks <- i } }()`)

@@ -10,7 +10,9 @@ import (
 
 func TestWhatIsPastALimitFailsOnlyTheCell(t *testing.T) {
 	n := newNotebook(t)
-	n.must(`import ("encoding/json"; "slices"; "strings"); kept, size := 7, 1 << 42`)
+	n.must(`import ("encoding/json"; "errors"; "image"; "io"; "log/slog"; "math/big"; "slices"; "strings"; "sync"; "time")
+import ("gonum.org/v1/gonum/optimize"; "gonum.org/v1/gonum/stat")
+kept, size, tall := 7, 1 << 42, mat.NewVecDense(1<<20, nil)`)
 	for _, c := range []struct {
 		name, source string
 		kind         cell.Kind
@@ -28,10 +30,27 @@ func TestWhatIsPastALimitFailsOnlyTheCell(t *testing.T) {
 		{"channel", "make(chan int, size)", cell.Panic, "out of memory"},
 		{"matrix", "mat.NewDense(1<<21, 1<<21, nil)", cell.Panic, "out of memory"},
 		{"product", "var m mat.Dense; v := mat.NewVecDense(1<<20, nil); m.Mul(v, v.T())", cell.Panic, "out of memory"},
+		{"outer product", "new(mat.Dense).Outer(1, tall, tall)", cell.Panic, "out of memory"},
+		{"chain of products", "new(mat.Dense).Product(tall, mat.NewDense(1, 1, nil), tall.T())", cell.Panic, "out of memory"},
+		{"Kronecker product", "new(mat.Dense).Kronecker(tall, tall)", cell.Panic, "out of memory"},
+		{"dense diagonal", "new(mat.Dense).Scale(2, mat.NewDiagDense(1<<20, nil))", cell.Panic, "out of memory"},
+		{"factorized diagonal", "new(mat.LU).Factorize(mat.NewDiagDense(1<<20, nil))", cell.Panic, "out of memory"},
+		{"full SVD", "new(mat.SVD).Factorize(tall, mat.SVDFull)", cell.Panic, "out of memory"},
+		{"Q of a QR", "var qr mat.QR; qr.Factorize(tall); qr.QTo(new(mat.Dense))", cell.Panic, "out of memory"},
+		{"covariances", "stat.CovarianceMatrix(new(mat.SymDense), tall.T(), nil)", cell.Panic, "out of memory"},
+		{"shift", "new(big.Int).Lsh(big.NewInt(1), 1<<46)", cell.Panic, "out of memory"},
+		{"image", "image.NewRGBA(image.Rect(0, 0, 1<<21, 1<<21))", cell.Panic, "out of memory"},
 		{"repeat", `strings.Repeat("x", size)`, cell.Panic, "out of memory"},
 		{"grow", `slices.Grow([]int{}, size)`, cell.Panic, "out of memory"},
 		{"String calling itself", "type S struct{}\nfunc (s S) String() string { return fmt.Sprint(s) }\nfmt.Println(S{})", cell.Panic, "stack overflow"},
 		{"printing a cycle", "loop := []any{nil}; loop[0] = loop; fmt.Println(loop)", cell.Panic, "contains itself"},
+		{"logging a cycle", `loop := []any{nil}; loop[0] = loop; slog.Info("", "loop", loop)`, cell.Panic, "contains itself"},
+		{"embedding itself", "type M struct{ mat.Matrix }; self := &M{}; self.Matrix = self; self.Dims()", cell.Panic, "stack overflow"},
+		{"wrapping itself", "type E struct{ error }\nfunc (e E) Unwrap() []error { return []error{e} }\nerrors.Is(E{}, io.EOF)", cell.Panic, "stack overflow"},
+		{"optimizer's setting", `optimize.Minimize(optimize.Problem{Func: slices.Max[[]float64]}, []float64{1, 2}, nil,
+			&optimize.NelderMead{InitialVertices: [][]float64{{1}}, InitialValues: []float64{1}})`, cell.Panic, "number of vertices"},
+		{"timer without a function", "time.AfterFunc(0, nil)", cell.Panic, "nil func"},
+		{"read locker", "new(sync.RWMutex).RLocker().Unlock()", cell.Panic, "unlocked mutex"},
 		{"encoding a cycle", "type N struct{ Next *N }; n := &N{}; n.Next = n; json.Marshal(n)", cell.UnreadError, "cycle"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -80,6 +99,33 @@ for w := range 4 {
 wg.Wait()
 "done"`)
 	if got != "done\n" {
+		t.Errorf("printed %q", got)
+	}
+}
+
+func TestALargeMatrixMayGiveASmallResult(t *testing.T) {
+	got := newNotebook(t).must(`
+tall := mat.NewVecDense(1<<20, nil)
+tall.SetVec(5, 3)
+var gram mat.Dense
+gram.Mul(tall.T(), tall)
+var svd mat.SVD
+fmt.Println(gram.At(0, 0), svd.Factorize(tall, mat.SVDThin), svd.Values(nil))`)
+	if got != "9 true [3]\n" {
+		t.Errorf("printed %q", got)
+	}
+}
+
+func TestAMapMayBePrintedWhileItIsWritten(t *testing.T) {
+	got := newNotebook(t).must(`
+import "sync"
+counts := map[int]int{}
+var wg sync.WaitGroup
+wg.Go(func() { for i := range 100_000 { counts[i%50]++ } })
+wg.Go(func() { for range 500 { _ = fmt.Sprint(counts, []any{counts}, &counts) + fmt.Sprintf("%d", []map[int]int{counts}) } })
+wg.Wait()
+counts[0]`)
+	if got != "2000\n" {
 		t.Errorf("printed %q", got)
 	}
 }

@@ -1,14 +1,11 @@
 package host
 
 import (
-	"fmt"
 	"io"
 	"log"
 	"reflect"
 	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/mat"
 
 	"kalmanac/internal/symbols"
 )
@@ -46,6 +43,18 @@ func adaptersFor(path, name string, signature reflect.Type) (adapters []adapter)
 			adapters = append(adapters, eachElement(i, (*Frame).redirect))
 		case t == anyType && path == "sort":
 			adapters = append(adapters, func(_ *Frame, args []reflect.Value) { args[i] = bareSlice(args[i]) })
+		case t == anyType && path == "log/slog":
+			adapters = append(adapters, func(f *Frame, args []reflect.Value) { args[i] = loggable(f, args[i]) })
+		case t == anySliceType && path == "log/slog":
+			adapters = append(adapters, eachElement(i, loggable))
+		case t == flagValueType:
+			adapters = append(adapters, func(_ *Frame, args []reflect.Value) { args[i] = asFlagValue(args[i]) })
+		case t.Kind() == reflect.Func && strings.HasSuffix(name, ".AfterFunc"):
+			adapters = append(adapters, func(f *Frame, args []reflect.Value) {
+				if args[i].IsNil() {
+					f.abort(Fatal, "go of nil func value")
+				}
+			})
 		case t == anyType && reflectsOn[path]:
 			adapters = append(adapters, func(_ *Frame, args []reflect.Value) { args[i] = plainArgument(path, args[i]) })
 		case t == anySliceType && i == last && (path == "fmt" || path == "log"):
@@ -59,11 +68,7 @@ func adaptersFor(path, name string, signature reflect.Type) (adapters []adapter)
 		}
 	}
 	if bytes, ok := allocations[name]; ok {
-		adapters = append(adapters, func(_ *Frame, args []reflect.Value) {
-			if refusal := TooLarge(bytes(args)); refusal != "" {
-				panic(runtimeError("runtime error: " + refusal))
-			}
-		})
+		adapters = append(adapters, bytes.check)
 	}
 	return adapters
 }
@@ -115,112 +120,4 @@ func withOptions(name string, signature reflect.Type) any {
 		defer f.checkStopped()
 		return twin.CallSlice([]reflect.Value{args[1], f.contextOptions()})
 	}).Interface()
-}
-
-// formatAdapters returns the adapters for a function of fmt or log whose operands are argument last.
-func formatAdapters(name string, last int) []adapter {
-	if strings.Contains(strings.ToLower(name), "scan") {
-		return []adapter{eachElement(last, scanTarget)}
-	}
-	adapters := []adapter{func(f *Frame, args []reflect.Value) {
-		if f.run.machine.goroutines.Load() > 0 {
-			eachElement(last, lockedMap)(f, args)
-		}
-		checkAcyclic(args[last], 0)
-	}}
-	switch {
-	case strings.HasSuffix(name, "f"):
-		return append(adapters, func(_ *Frame, args []reflect.Value) {
-			format, operands := adaptFormat(args[last-1].String(), args[last].Interface().([]any))
-			args[last-1], args[last] = reflect.ValueOf(format), reflect.ValueOf(operands)
-		})
-	case strings.HasSuffix(name, "ln"):
-		return adapters
-	}
-	return append(adapters, eachElement(last, keepString))
-}
-
-// lockedMap copies a map that is about to be printed, since a goroutine may be writing it.
-func lockedMap(_ *Frame, arg reflect.Value) reflect.Value {
-	m := arg.Elem()
-	if m.Kind() != reflect.Map || m.IsNil() {
-		return arg
-	}
-	snapshot := reflect.MakeMap(m.Type())
-	for _, entry := range entries(m) {
-		snapshot.SetMapIndex(view(m.Type().Key(), entry[0]), view(m.Type().Elem(), entry[1]))
-	}
-	return snapshot
-}
-
-// keepString keeps a boxed string a string, since Print puts no spaces around those.
-func keepString(_ *Frame, arg reflect.Value) reflect.Value {
-	if b, ok := unbox(arg.Interface()).(Box); ok && b.t.Kind == reflect.String {
-		return reflect.ValueOf(fmt.Sprint(b))
-	}
-	return arg
-}
-
-// scanTarget gives Scan a pointer that it can write through.
-func scanTarget(_ *Frame, arg reflect.Value) reflect.Value {
-	b, ok := unbox(arg.Interface()).(Box)
-	if !ok {
-		return arg
-	}
-	if _, scans := method[func(fmt.ScanState, rune) error](b.t, "Scan"); scans {
-		return reflect.ValueOf(b.standIn(reflect.TypeFor[fmt.Scanner]()))
-	}
-	return plainArgument("fmt", arg)
-}
-
-// allocations tells how many bytes some compiled functions are about to ask for in one piece.
-var allocations = map[string]func(args []reflect.Value) float64{
-	"strings.Repeat":                        product(1, 0, 1),
-	"bytes.Repeat":                          product(1, 0, 1),
-	"(*strings.Builder).Grow":               product(1, 1),
-	"(*bytes.Buffer).Grow":                  product(1, 1),
-	"bufio.NewReaderSize":                   product(1, 1),
-	"bufio.NewWriterSize":                   product(1, 1),
-	"math/rand.Perm":                        product(8, 0),
-	"math/rand/v2.Perm":                     product(8, 0),
-	"(*math/rand.Rand).Perm":                product(8, 1),
-	"(*math/rand/v2.Rand).Perm":             product(8, 1),
-	"gonum.org/v1/gonum/dsp/fourier.NewFFT": product(24, 0),
-	matPath + ".NewDense":                   product(8, 0, 1),
-	matPath + ".NewCDense":                  product(16, 0, 1),
-	matPath + ".NewSymDense":                product(8, 0, 0),
-	matPath + ".NewTriDense":                product(8, 0, 0),
-	matPath + ".NewVecDense":                product(8, 0),
-	matPath + ".NewDiagDense":               product(8, 0),
-	"(*" + matPath + ".Dense).ReuseAs":      product(8, 1, 2),
-	"(*" + matPath + ".Dense).Mul":          matrixProduct,
-}
-
-const matPath = "gonum.org/v1/gonum/mat"
-
-// product multiplies a size by some arguments, each a count or something with a length.
-func product(size float64, indices ...int) func([]reflect.Value) float64 {
-	return func(args []reflect.Value) float64 {
-		bytes := size
-		for _, i := range indices {
-			if args[i].CanInt() {
-				bytes *= float64(args[i].Int())
-			} else {
-				bytes *= float64(args[i].Len())
-			}
-		}
-		return bytes
-	}
-}
-
-func matrixProduct(args []reflect.Value) float64 {
-	a, b := args[1].Interface(), args[2].Interface()
-	for _, m := range []any{a, b} {
-		if _, boxed := unbox(m).(Box); boxed || m == nil {
-			return 0 // the user's Dims may have effects
-		}
-	}
-	rows, _ := a.(mat.Matrix).Dims()
-	_, columns := b.(mat.Matrix).Dims()
-	return 8 * float64(rows) * float64(columns)
 }

@@ -111,6 +111,10 @@ func (e errorBox) Unwrap() (err error) {
 	return err
 }
 
+// Timeout and Temporary are what package os and net/url ask of an error that they wrap.
+func (e errorBox) Timeout() bool   { return e.says("Timeout") }
+func (e errorBox) Temporary() bool { return e.says("Temporary") }
+
 func (e errorBox) Is(target error) (is bool) {
 	if _, ok := method[func(error) bool](e.t, "Is"); ok {
 		e.Call("Is", &target, &is)

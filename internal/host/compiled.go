@@ -107,7 +107,7 @@ func Observe(types []*Type, see func([]any) error) Op {
 		values := make([]any, len(types))
 		for i, t := range types {
 			values[i] = canonical(t.pack(in[i]))
-			checkAcyclic(reflect.ValueOf(values[i]), 0)
+			survey{textual: true}.printable(values[i]) // for its panic on a cycle
 		}
 		err := see(values)
 		if f.checkStopped(); err != nil {

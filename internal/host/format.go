@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unicode/utf8"
 	"unsafe"
 )
 
@@ -58,11 +59,29 @@ func (b Box) Format(state fmt.State, verb rune) {
 	case typeVerb:
 		fmt.Fprintf(state, flags+"s", b.t.Name)
 	case pointerVerb:
-		fmt.Fprintf(state, flags+"p", b.value)
+		switch b.t.Kind {
+		case reflect.Pointer, reflect.Chan, reflect.Func, reflect.Map, reflect.Slice:
+			fmt.Fprintf(state, flags+"p", b.value)
+		default:
+			printer{out: state, verb: 'p', format: format}.badVerb(b.part())
+		}
+	case wrapVerb:
+		printer{out: state, verb: 'w', format: format}.badVerb(b.part())
 	default:
 		w := printer{state, verb, format, verb == 'v' && state.Flag('+'), verb == 'v' && state.Flag('#')}
-		w.print(part{t: b.t, v: b.t.At(b.address())})
+		w.print(b.part())
 	}
+}
+
+func (b Box) part() part { return part{t: b.t, v: b.t.At(b.address())} }
+
+// badVerb shows a value that the verb does not suit, without the help of its methods.
+func (w printer) badVerb(p part) {
+	w.write("%!", string(w.verb), "(", p.typeName(), "=")
+	_, verbSize := utf8.DecodeLastRuneInString(w.format)
+	flags := strings.ReplaceAll(w.format[:len(w.format)-verbSize], "#", "")
+	printer{out: w.out, verb: 'v', format: flags + "v"}.print(part{p.t, p.v, true, 0})
+	w.write(")")
 }
 
 func (w printer) write(texts ...string) {
@@ -75,34 +94,6 @@ func (w printer) write(texts ...string) {
 const maxPrintDepth = 10_000
 
 const errCyclic runtimeError = "cannot print a value that contains itself"
-
-// checkAcyclic panics if a compiled slice or map contains itself, on which fmt would overflow the stack.
-func checkAcyclic(v reflect.Value, depth int) {
-	if v.Kind() == reflect.Interface {
-		v = v.Elem()
-	}
-	if !v.IsValid() || !holdsInterfaces(v.Type()) {
-		return
-	}
-	if depth > maxPrintDepth {
-		panic(errCyclic)
-	}
-	if v.Kind() == reflect.Map {
-		for _, entry := range entries(v) {
-			checkAcyclic(view(v.Type().Elem(), entry[1]), depth+1)
-		}
-		return
-	}
-	for i := range v.Len() {
-		checkAcyclic(v.Index(i), depth+1)
-	}
-}
-
-func holdsInterfaces(t reflect.Type) bool {
-	kind := t.Kind()
-	return t.Name() == "" && (kind == reflect.Slice || kind == reflect.Array || kind == reflect.Map) &&
-		(t.Elem().Kind() == reflect.Interface || holdsInterfaces(t.Elem()))
-}
 
 func (w printer) print(p part) {
 	if p.depth > maxPrintDepth {
@@ -150,7 +141,7 @@ func (w printer) printInterface(p part) {
 
 // printByMethod uses Format, GoString, Error or String, if the value has one that suits the verb.
 func (w printer) printByMethod(p part) bool {
-	textual := !w.syntax && strings.ContainsRune("vsxXq", w.verb)
+	textual := isTextual(w.verb, w.syntax)
 	if p.compiled() {
 		x := p.v.Interface()
 		_, formats := x.(fmt.Formatter)
@@ -223,15 +214,21 @@ func (w printer) printStruct(p part) {
 	layout := p.v.Type()
 	w.sequence(p, "{", "}", layout.NumField(), func(i int) {
 		field := layout.Field(i)
-		name, exported, t := field.Name, field.IsExported(), (*Type)(nil)
+		f := Field{Name: field.Name, Exported: field.IsExported(), Embedded: field.Anonymous}
 		if !p.compiled() && p.t.Fields != nil {
-			name, exported, t = p.t.Fields[i].Name, p.t.Fields[i].Exported, p.t.Fields[i].Type
+			f = p.t.Fields[i]
 		}
 		if w.fields || w.syntax {
-			w.write(name, ":")
+			w.write(f.Name, ":")
 		}
 		at := advance(p.address(), field.Offset, field.Type.Size())
-		w.print(part{t, view(field.Type, at), p.hidden || !exported, p.depth + 1})
+		inner := part{f.Type, view(field.Type, at), p.hidden || !f.Exported, p.depth + 1}
+		if f.Embedded && !f.Exported && inner.kind() == reflect.Struct { // which does not hide its exported fields
+			inner.hidden = p.hidden
+			w.printStruct(inner)
+			return
+		}
+		w.print(inner)
 	})
 }
 
@@ -286,8 +283,6 @@ func (w printer) printPointer(p part) {
 	case strings.ContainsRune("vbodxX", w.verb):
 		fmt.Fprintf(w.out, w.format, pointer)
 	default:
-		w.write("%!", string(w.verb), "(", p.typeName(), "=")
-		printer{out: w.out, verb: 'v', format: "%v"}.print(part{p.t, p.v, true, 0})
-		w.write(")")
+		w.badVerb(p)
 	}
 }

@@ -139,6 +139,8 @@ func (f *Frame) absorb(recovered any) {
 	case nil:
 	case *Panic:
 		f.panic = p
+	case runtime.Error:
+		f.panic = &Panic{value: withoutLayout(p)}
 	default:
 		f.panic = &Panic{value: p}
 	}
@@ -149,9 +151,25 @@ func (f *Frame) absorb(recovered any) {
 func (f *Frame) checkDepth() {
 	var pc [1]uintptr
 	if !f.calledBack || runtime.Callers(MaxDepth, pc[:]) > 0 { // a call takes several frames of the stack
-		f.abort(Overflow, fmt.Sprintf("stack overflow: more than %d nested calls; is the recursion endless?", MaxDepth))
+		f.overflow()
 	}
 	f.depth, f.base = MaxDepth/3, MaxDepth/3
+}
+
+func (f *Frame) overflow() {
+	f.abort(Overflow, fmt.Sprintf("stack overflow: more than %d nested calls; is the recursion endless?", MaxDepth))
+}
+
+// Nested counts an Op as a call, though it has no frame. A value can embed an interface that holds the value itself.
+func Nested(op Op) Op {
+	return func(f *Frame, in, out []unsafe.Pointer) {
+		if f.depth >= MaxDepth {
+			f.checkDepth()
+		}
+		f.depth++
+		defer func() { f.depth-- }()
+		op(f, in, out)
+	}
 }
 
 // Return copies its operands to the caller.

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"go/token"
-	"reflect"
 	"runtime"
+	"strings"
 	"unsafe"
 )
 
@@ -54,8 +54,7 @@ func (p *Panic) Error() (text string) {
 			text = errCyclic.Error()
 		}
 	}()
-	checkAcyclic(reflect.ValueOf(p.value), 0)
-	return fmt.Sprint(p.value)
+	return fmt.Sprint(survey{textual: true}.printable(p.value))
 }
 
 // Unwrap returns the value of the panic if it is an error.
@@ -86,6 +85,16 @@ type runtimeError string
 
 func (e runtimeError) Error() string { return string(e) }
 func (runtimeError) RuntimeError()   {}
+
+// withoutLayout keeps the runtime from naming a type of the user's by its layout.
+func withoutLayout(err runtime.Error) runtime.Error {
+	for _, words := range []string{"uncomparable type", "unhashable type"} {
+		if before, name, found := strings.Cut(err.Error(), words); found && (strings.Contains(name, "struct {") || name == " func()") {
+			return runtimeError(before + words)
+		}
+	}
+	return err
+}
 
 // The messages of the checks that lowered code makes.
 const (

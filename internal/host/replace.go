@@ -47,16 +47,20 @@ func init() {
 
 		"(*sync.Mutex).Lock":      func(f *Frame, m *sync.Mutex) { f.lock(m.TryLock, m.Lock, m.Unlock) },
 		"(*sync.RWMutex).Lock":    func(f *Frame, m *sync.RWMutex) { f.lock(m.TryLock, m.Lock, m.Unlock) },
-		"(*sync.RWMutex).RLock":   func(f *Frame, m *sync.RWMutex) { f.lock(m.TryRLock, m.RLock, m.RUnlock) },
+		"(*sync.RWMutex).RLock":   (*Frame).readLock,
 		"(*sync.Mutex).Unlock":    func(f *Frame, m *sync.Mutex) { f.mustBeLocked(m.TryLock, m.Unlock); m.Unlock() },
 		"(*sync.RWMutex).Unlock":  func(f *Frame, m *sync.RWMutex) { f.mustBeLocked(m.TryRLock, m.RUnlock); m.Unlock() },
-		"(*sync.RWMutex).RUnlock": func(f *Frame, m *sync.RWMutex) { f.mustBeLocked(m.TryLock, m.Unlock); m.RUnlock() },
+		"(*sync.RWMutex).RUnlock": (*Frame).readUnlock,
+		"(*sync.rlocker).Lock":    (*Frame).readLock, // what RLocker returns is the RWMutex itself
+		"(*sync.rlocker).Unlock":  (*Frame).readUnlock,
 		"(*sync.Cond).Wait":       (*Frame).waitForCond,
 		"(*sync.WaitGroup).Wait":  func(f *Frame, wg *sync.WaitGroup) { f.block(wg.Wait); f.checkStopped() },
 		"(*sync.WaitGroup).Go":    (*Frame).goInGroup,
 
-		"errors.Is": errorIs,
-		"errors.As": errorAs,
+		"errors.Is": (*Frame).errorIs,
+		"errors.As": (*Frame).errorAs,
+
+		"gonum.org/v1/gonum/optimize.Minimize": (*Frame).minimize,
 
 		"encoding/json.Marshal": func(v any) ([]byte, error) {
 			data, err := json.Marshal(v)
@@ -120,6 +124,13 @@ func (f *Frame) lock(try func() bool, lock, unlock func()) {
 		unlock()
 		f.checkStopped()
 	}
+}
+
+func (f *Frame) readLock(m *sync.RWMutex) { f.lock(m.TryRLock, m.RLock, m.RUnlock) }
+
+func (f *Frame) readUnlock(m *sync.RWMutex) {
+	f.mustBeLocked(m.TryLock, m.Unlock)
+	m.RUnlock()
 }
 
 // mustBeLocked fails the cell where package sync would end the process.

@@ -7,65 +7,89 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 )
 
-// Package fmt answers %T and %p without asking the operand, so for a Box they become verbs of our own.
+// Package fmt answers %T, %p and a misplaced %w without asking the operand, so for a Box they become verbs of our own.
 const (
 	typeVerb    = '\uE000'
 	pointerVerb = '\uE001'
+	wrapVerb    = '\uE002'
 )
 
-// adaptFormat rewrites a call of Printf so that fmt never has to name or measure a Box by itself.
-func adaptFormat(format string, operands []any) (string, []any) {
-	boxAt := func(i int) (b Box, ok bool) {
-		if 0 <= i && i < len(operands) {
-			b, ok = unbox(operands[i]).(Box)
-		}
-		return b, ok
-	}
-	if !slices.ContainsFunc(operands, func(x any) bool { _, ok := unbox(x).(Box); return ok }) {
-		return format, operands
-	}
-	operands = slices.Clone(operands)
-	var adapted strings.Builder
-	next, inVerb, reordered := 0, false, false
-	for rest := format; rest != ""; {
-		r, width := utf8.DecodeRuneInString(rest)
-		text := rest[:width]
-		b, boxed := boxAt(next)
+var ownVerbs = map[rune]rune{'T': typeVerb, 'p': pointerVerb, 'w': wrapVerb}
+
+// isTextual reports whether a verb lets a String or Error method speak for the value.
+func isTextual(verb rune, sharp bool) bool {
+	return verb == 'v' && !sharp || strings.ContainsRune("sxXq", verb)
+}
+
+// A use is a verb or a star in a format, which takes an operand.
+type use struct {
+	verb        rune
+	sharp       bool
+	at, operand int
+}
+
+// usesIn returns the uses of a format, and whether fmt will complain of the operands after them.
+func usesIn(format string) (uses []use, complains bool) {
+	next, inVerb, sharp, reordered, skipTo := 0, false, false, false, 0
+	for at, r := range format {
 		switch {
+		case at < skipTo:
 		case !inVerb || r == '%':
-			inVerb = !inVerb && r == '%'
+			inVerb, sharp = !inVerb && r == '%', false
 		case r == '[':
-			if digits, _, closed := strings.Cut(rest[1:], "]"); closed {
+			if digits, _, closed := strings.Cut(format[at+1:], "]"); closed {
 				index, _ := strconv.Atoi(digits)
-				next, reordered, width = index-1, true, len(digits)+2
-				text = rest[:width]
+				next, reordered, skipTo = index-1, true, at+len(digits)+2
 			}
-		case r == '*':
-			if next++; boxed {
-				operands[next-1] = b.value
-			}
-		case !strings.ContainsRune("+-# .0123456789", r):
-			if next, inVerb = next+1, false; boxed && r == 'T' {
-				text = string(typeVerb)
-			} else if boxed && r == 'p' {
-				text = string(pointerVerb)
-			}
+		case r == '#':
+			sharp = true
+		case !strings.ContainsRune("+- .0123456789", r):
+			uses = append(uses, use{r, sharp, at, next})
+			next, inVerb = next+1, r == '*'
 		}
-		adapted.WriteString(text)
-		rest = rest[width:]
 	}
-	if !reordered && !inVerb && next < len(operands) {
-		var extra []string
-		for _, x := range operands[next:] {
-			extra = append(extra, strings.TrimPrefix(typeName(x)+"="+fmt.Sprint(x), "<nil>="))
+	return uses, !reordered && !inVerb
+}
+
+// adaptFormat rewrites a call of Printf so that fmt never has to name or measure a Box by itself.
+func (f *Frame) adaptFormat(format string, given []any, wraps bool) (string, []any) {
+	uses, complains := usesIn(format)
+	extra := given[min(len(uses), len(given)):]
+	uses = slices.DeleteFunc(uses, func(u use) bool { return u.operand < 0 || u.operand >= len(given) })
+	operands := slices.Clone(given)
+	for _, u := range uses {
+		x := operands[u.operand]
+		_, isError := x.(error)
+		switch b, boxed := unbox(x).(Box); {
+		case boxed && u.verb == '*':
+			operands[u.operand] = b.value
+		case !boxed && u.verb == 'w' && x != nil && !(wraps && isError): // fmt would show any Box inside it
+			operands[u.operand] = Box{CompiledType(reflect.TypeOf(x)), x}
+		case ownVerbs[u.verb] == 0:
+			operands[u.operand] = f.survey(isTextual(u.verb, u.sharp)).printable(x)
 		}
-		adapted.WriteString(strings.ReplaceAll("%!(EXTRA "+strings.Join(extra, ", ")+")", "%", "%%"))
-		operands = operands[:next]
 	}
-	return adapted.String(), operands
+	for _, u := range slices.Backward(uses) {
+		_, isError := given[u.operand].(error)
+		switch _, boxed := unbox(operands[u.operand]).(Box); {
+		case !boxed:
+		case u.verb == 'w' && wraps && isError:
+			operands[u.operand] = given[u.operand]
+		case ownVerbs[u.verb] != 0:
+			format = format[:u.at] + string(ownVerbs[u.verb]) + format[u.at+1:]
+		}
+	}
+	if complains && len(extra) > 0 {
+		var texts []string
+		for _, x := range extra {
+			texts = append(texts, strings.TrimPrefix(typeName(x)+"="+fmt.Sprint(f.survey(true).printable(x)), "<nil>="))
+		}
+		format += strings.ReplaceAll("%!(EXTRA "+strings.Join(texts, ", ")+")", "%", "%%")
+		operands = operands[:len(operands)-len(extra)]
+	}
+	return format, operands
 }
 
 // compareKeys orders the keys of a map as fmt does.

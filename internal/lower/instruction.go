@@ -2,6 +2,7 @@ package lower
 
 import (
 	"fmt"
+	"go/constant"
 	"reflect"
 
 	"golang.org/x/tools/go/ssa"
@@ -21,7 +22,11 @@ func (f *function) instruction(instr ssa.Instruction) {
 		f.returnStep(v)
 		f.exit()
 	case *ssa.Panic:
-		f.step(host.Raise, f.regs(v.X))
+		if text, ok := builderPanic(v); ok {
+			f.step(host.Fault("runtime error: "+text), nil)
+		} else {
+			f.step(host.Raise, f.regs(v.X))
+		}
 		f.exit()
 
 	case *ssa.BinOp:
@@ -121,4 +126,14 @@ func (f *function) selectStatement(v *ssa.Select) {
 		}
 	}
 	f.compute(v, host.Select(cases, v.Blocking), operands...)
+}
+
+// builderPanic returns the text of a panic that go/ssa has added, as for an iterator that yields after a break.
+func builderPanic(v *ssa.Panic) (text string, ok bool) {
+	if boxed, ok := v.X.(*ssa.MakeInterface); ok && !v.Pos().IsValid() {
+		if text, ok := boxed.X.(*ssa.Const); ok {
+			return constant.StringVal(text.Value), true
+		}
+	}
+	return "", false
 }

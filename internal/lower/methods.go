@@ -66,7 +66,7 @@ func (p *Program) promoted(t types.Type, selection *types.Selection) host.Op {
 	}
 	object := selection.Obj().(*types.Func)
 	if types.IsInterface(t) {
-		return host.Promote(host.Invoke(p.typeOf(t), object.Id()), hops, false)
+		return host.Promote(host.Nested(host.Invoke(p.typeOf(t), object.Id())), hops, false)
 	}
 	have, want := kindOf(t) == reflect.Pointer, kindOf(object.Signature().Recv().Type()) == reflect.Pointer
 	if have && !want {
