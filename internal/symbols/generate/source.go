@@ -34,6 +34,9 @@ func bindingSource(pkg *types.Package, folder, stem string, docs map[string]stri
 			s.bind(object)
 		}
 	}
+	if pkg.Path() == matPath {
+		s.unions(pkg)
+	}
 	for _, name := range slices.Sorted(maps.Keys(docs)) {
 		s.add("Docs", name, "%q", docs[name])
 	}

@@ -21,138 +21,190 @@ func init() {
 	binding.Register("gonum.org/v1/gonum/mat", gonummatExport, func() *binding.Package {
 		return &binding.Package{
 			Proxies: map[string]func(binding.Proxy) any{
-				"Banded":               func(p binding.Proxy) any { return gonummatBanded{p} },
-				"CMatrix":              func(p binding.Proxy) any { return gonummatCMatrix{p} },
-				"CUntransposer":        func(p binding.Proxy) any { return gonummatCUntransposer{p} },
-				"ClonerFrom":           func(p binding.Proxy) any { return gonummatClonerFrom{p} },
-				"ColNonZeroDoer":       func(p binding.Proxy) any { return gonummatColNonZeroDoer{p} },
-				"ColViewer":            func(p binding.Proxy) any { return gonummatColViewer{p} },
-				"Copier":               func(p binding.Proxy) any { return gonummatCopier{p} },
-				"Diagonal":             func(p binding.Proxy) any { return gonummatDiagonal{p} },
-				"Grower":               func(p binding.Proxy) any { return gonummatGrower{p} },
-				"Matrix":               func(p binding.Proxy) any { return gonummatMatrix{p} },
-				"Mutable":              func(p binding.Proxy) any { return gonummatMutable{p} },
-				"MutableBanded":        func(p binding.Proxy) any { return gonummatMutableBanded{p} },
-				"MutableDiagonal":      func(p binding.Proxy) any { return gonummatMutableDiagonal{p} },
-				"MutableSymBanded":     func(p binding.Proxy) any { return gonummatMutableSymBanded{p} },
-				"MutableSymmetric":     func(p binding.Proxy) any { return gonummatMutableSymmetric{p} },
-				"MutableTriBanded":     func(p binding.Proxy) any { return gonummatMutableTriBanded{p} },
-				"MutableTriangular":    func(p binding.Proxy) any { return gonummatMutableTriangular{p} },
-				"MutableVector":        func(p binding.Proxy) any { return gonummatMutableVector{p} },
-				"NonZeroDoer":          func(p binding.Proxy) any { return gonummatNonZeroDoer{p} },
-				"Normer":               func(p binding.Proxy) any { return gonummatNormer{p} },
-				"RawBander":            func(p binding.Proxy) any { return gonummatRawBander{p} },
-				"RawCMatrixer":         func(p binding.Proxy) any { return gonummatRawCMatrixer{p} },
-				"RawColViewer":         func(p binding.Proxy) any { return gonummatRawColViewer{p} },
-				"RawMatrixSetter":      func(p binding.Proxy) any { return gonummatRawMatrixSetter{p} },
-				"RawMatrixer":          func(p binding.Proxy) any { return gonummatRawMatrixer{p} },
-				"RawRowViewer":         func(p binding.Proxy) any { return gonummatRawRowViewer{p} },
-				"RawSymBander":         func(p binding.Proxy) any { return gonummatRawSymBander{p} },
-				"RawSymmetricer":       func(p binding.Proxy) any { return gonummatRawSymmetricer{p} },
-				"RawTriBander":         func(p binding.Proxy) any { return gonummatRawTriBander{p} },
-				"RawTriangular":        func(p binding.Proxy) any { return gonummatRawTriangular{p} },
-				"RawTridiagonaler":     func(p binding.Proxy) any { return gonummatRawTridiagonaler{p} },
-				"RawVectorer":          func(p binding.Proxy) any { return gonummatRawVectorer{p} },
-				"Reseter":              func(p binding.Proxy) any { return gonummatReseter{p} },
-				"RowNonZeroDoer":       func(p binding.Proxy) any { return gonummatRowNonZeroDoer{p} },
-				"RowViewer":            func(p binding.Proxy) any { return gonummatRowViewer{p} },
-				"SolveToer":            func(p binding.Proxy) any { return gonummatSolveToer{p} },
-				"SymBanded":            func(p binding.Proxy) any { return gonummatSymBanded{p} },
-				"Symmetric":            func(p binding.Proxy) any { return gonummatSymmetric{p} },
-				"Tracer":               func(p binding.Proxy) any { return gonummatTracer{p} },
-				"TriBanded":            func(p binding.Proxy) any { return gonummatTriBanded{p} },
-				"Triangular":           func(p binding.Proxy) any { return gonummatTriangular{p} },
-				"UnConjTransposer":     func(p binding.Proxy) any { return gonummatUnConjTransposer{p} },
-				"UntransposeBander":    func(p binding.Proxy) any { return gonummatUntransposeBander{p} },
-				"UntransposeTriBander": func(p binding.Proxy) any { return gonummatUntransposeTriBander{p} },
-				"UntransposeTrier":     func(p binding.Proxy) any { return gonummatUntransposeTrier{p} },
-				"Untransposer":         func(p binding.Proxy) any { return gonummatUntransposer{p} },
-				"Vector":               func(p binding.Proxy) any { return gonummatVector{p} },
+				"Banded":                    func(p binding.Proxy) any { return gonummatBanded{p} },
+				"CMatrix":                   func(p binding.Proxy) any { return gonummatCMatrix{p} },
+				"CUntransposer":             func(p binding.Proxy) any { return gonummatCUntransposer{p} },
+				"ClonerFrom":                func(p binding.Proxy) any { return gonummatClonerFrom{p} },
+				"ColNonZeroDoer":            func(p binding.Proxy) any { return gonummatColNonZeroDoer{p} },
+				"ColViewer":                 func(p binding.Proxy) any { return gonummatColViewer{p} },
+				"Copier":                    func(p binding.Proxy) any { return gonummatCopier{p} },
+				"Diagonal":                  func(p binding.Proxy) any { return gonummatDiagonal{p} },
+				"Grower":                    func(p binding.Proxy) any { return gonummatGrower{p} },
+				"Matrix":                    func(p binding.Proxy) any { return gonummatMatrix{p} },
+				"Mutable":                   func(p binding.Proxy) any { return gonummatMutable{p} },
+				"MutableBanded":             func(p binding.Proxy) any { return gonummatMutableBanded{p} },
+				"MutableDiagonal":           func(p binding.Proxy) any { return gonummatMutableDiagonal{p} },
+				"MutableSymBanded":          func(p binding.Proxy) any { return gonummatMutableSymBanded{p} },
+				"MutableSymmetric":          func(p binding.Proxy) any { return gonummatMutableSymmetric{p} },
+				"MutableTriBanded":          func(p binding.Proxy) any { return gonummatMutableTriBanded{p} },
+				"MutableTriangular":         func(p binding.Proxy) any { return gonummatMutableTriangular{p} },
+				"MutableVector":             func(p binding.Proxy) any { return gonummatMutableVector{p} },
+				"NonZeroDoer":               func(p binding.Proxy) any { return gonummatNonZeroDoer{p} },
+				"Normer":                    func(p binding.Proxy) any { return gonummatNormer{p} },
+				"RawBander":                 func(p binding.Proxy) any { return gonummatRawBander{p} },
+				"RawCMatrixer":              func(p binding.Proxy) any { return gonummatRawCMatrixer{p} },
+				"RawColViewer":              func(p binding.Proxy) any { return gonummatRawColViewer{p} },
+				"RawMatrixSetter":           func(p binding.Proxy) any { return gonummatRawMatrixSetter{p} },
+				"RawMatrixer":               func(p binding.Proxy) any { return gonummatRawMatrixer{p} },
+				"RawRowViewer":              func(p binding.Proxy) any { return gonummatRawRowViewer{p} },
+				"RawSymBander":              func(p binding.Proxy) any { return gonummatRawSymBander{p} },
+				"RawSymmetricer":            func(p binding.Proxy) any { return gonummatRawSymmetricer{p} },
+				"RawTriBander":              func(p binding.Proxy) any { return gonummatRawTriBander{p} },
+				"RawTriangular":             func(p binding.Proxy) any { return gonummatRawTriangular{p} },
+				"RawTridiagonaler":          func(p binding.Proxy) any { return gonummatRawTridiagonaler{p} },
+				"RawVectorer":               func(p binding.Proxy) any { return gonummatRawVectorer{p} },
+				"Reseter":                   func(p binding.Proxy) any { return gonummatReseter{p} },
+				"RowNonZeroDoer":            func(p binding.Proxy) any { return gonummatRowNonZeroDoer{p} },
+				"RowViewer":                 func(p binding.Proxy) any { return gonummatRowViewer{p} },
+				"SolveToer":                 func(p binding.Proxy) any { return gonummatSolveToer{p} },
+				"SymBanded":                 func(p binding.Proxy) any { return gonummatSymBanded{p} },
+				"Symmetric":                 func(p binding.Proxy) any { return gonummatSymmetric{p} },
+				"Tracer":                    func(p binding.Proxy) any { return gonummatTracer{p} },
+				"TriBanded":                 func(p binding.Proxy) any { return gonummatTriBanded{p} },
+				"Triangular":                func(p binding.Proxy) any { return gonummatTriangular{p} },
+				"UnConjTransposer":          func(p binding.Proxy) any { return gonummatUnConjTransposer{p} },
+				"UntransposeBander":         func(p binding.Proxy) any { return gonummatUntransposeBander{p} },
+				"UntransposeTriBander":      func(p binding.Proxy) any { return gonummatUntransposeTriBander{p} },
+				"UntransposeTrier":          func(p binding.Proxy) any { return gonummatUntransposeTrier{p} },
+				"Untransposer":              func(p binding.Proxy) any { return gonummatUntransposer{p} },
+				"Vector":                    func(p binding.Proxy) any { return gonummatVector{p} },
+				"unionLikeBandCholesky":     func(p binding.Proxy) any { return gonummatunionLikeBandCholesky{p} },
+				"unionLikeBandDense":        func(p binding.Proxy) any { return gonummatunionLikeBandDense{p} },
+				"unionLikeCholesky":         func(p binding.Proxy) any { return gonummatunionLikeCholesky{p} },
+				"unionLikeDense":            func(p binding.Proxy) any { return gonummatunionLikeDense{p} },
+				"unionLikeDiagDense":        func(p binding.Proxy) any { return gonummatunionLikeDiagDense{p} },
+				"unionLikeEigenSym":         func(p binding.Proxy) any { return gonummatunionLikeEigenSym{p} },
+				"unionLikeLQ":               func(p binding.Proxy) any { return gonummatunionLikeLQ{p} },
+				"unionLikeLU":               func(p binding.Proxy) any { return gonummatunionLikeLU{p} },
+				"unionLikePivotedCholesky":  func(p binding.Proxy) any { return gonummatunionLikePivotedCholesky{p} },
+				"unionLikeQR":               func(p binding.Proxy) any { return gonummatunionLikeQR{p} },
+				"unionLikeSymBandDense":     func(p binding.Proxy) any { return gonummatunionLikeSymBandDense{p} },
+				"unionLikeSymDense":         func(p binding.Proxy) any { return gonummatunionLikeSymDense{p} },
+				"unionLikeTranspose":        func(p binding.Proxy) any { return gonummatunionLikeTranspose{p} },
+				"unionLikeTransposeBand":    func(p binding.Proxy) any { return gonummatunionLikeTransposeBand{p} },
+				"unionLikeTransposeTri":     func(p binding.Proxy) any { return gonummatunionLikeTransposeTri{p} },
+				"unionLikeTransposeTriBand": func(p binding.Proxy) any { return gonummatunionLikeTransposeTriBand{p} },
+				"unionLikeTransposeVec":     func(p binding.Proxy) any { return gonummatunionLikeTransposeVec{p} },
+				"unionLikeTriBandDense":     func(p binding.Proxy) any { return gonummatunionLikeTriBandDense{p} },
+				"unionLikeTriDense":         func(p binding.Proxy) any { return gonummatunionLikeTriDense{p} },
+				"unionLikeTridiag":          func(p binding.Proxy) any { return gonummatunionLikeTridiag{p} },
+				"unionLikeVecDense":         func(p binding.Proxy) any { return gonummatunionLikeVecDense{p} },
+				"unionStoredCMatrix":        func(p binding.Proxy) any { return gonummatunionStoredCMatrix{p} },
+				"unionStoredMatrix":         func(p binding.Proxy) any { return gonummatunionStoredMatrix{p} },
+				"unionStoredSymmetric":      func(p binding.Proxy) any { return gonummatunionStoredSymmetric{p} },
+				"unionStoredTriangular":     func(p binding.Proxy) any { return gonummatunionStoredTriangular{p} },
+				"unionStoredVector":         func(p binding.Proxy) any { return gonummatunionStoredVector{p} },
 			},
 			Types: map[string]any{
-				"BandCholesky":         (*mat.BandCholesky)(nil),
-				"BandDense":            (*mat.BandDense)(nil),
-				"Banded":               (*mat.Banded)(nil),
-				"CDense":               (*mat.CDense)(nil),
-				"CMatrix":              (*mat.CMatrix)(nil),
-				"CTranspose":           (*mat.CTranspose)(nil),
-				"CUntransposer":        (*mat.CUntransposer)(nil),
-				"Cholesky":             (*mat.Cholesky)(nil),
-				"ClonerFrom":           (*mat.ClonerFrom)(nil),
-				"ColNonZeroDoer":       (*mat.ColNonZeroDoer)(nil),
-				"ColViewer":            (*mat.ColViewer)(nil),
-				"Condition":            (*mat.Condition)(nil),
-				"ConjTranspose":        (*mat.ConjTranspose)(nil),
-				"Copier":               (*mat.Copier)(nil),
-				"Dense":                (*mat.Dense)(nil),
-				"DiagDense":            (*mat.DiagDense)(nil),
-				"Diagonal":             (*mat.Diagonal)(nil),
-				"Eigen":                (*mat.Eigen)(nil),
-				"EigenKind":            (*mat.EigenKind)(nil),
-				"EigenSym":             (*mat.EigenSym)(nil),
-				"Error":                (*mat.Error)(nil),
-				"ErrorStack":           (*mat.ErrorStack)(nil),
-				"FormatOption":         (*mat.FormatOption)(nil),
-				"GSVD":                 (*mat.GSVD)(nil),
-				"GSVDKind":             (*mat.GSVDKind)(nil),
-				"Grower":               (*mat.Grower)(nil),
-				"HOGSVD":               (*mat.HOGSVD)(nil),
-				"LQ":                   (*mat.LQ)(nil),
-				"LU":                   (*mat.LU)(nil),
-				"Matrix":               (*mat.Matrix)(nil),
-				"Mutable":              (*mat.Mutable)(nil),
-				"MutableBanded":        (*mat.MutableBanded)(nil),
-				"MutableDiagonal":      (*mat.MutableDiagonal)(nil),
-				"MutableSymBanded":     (*mat.MutableSymBanded)(nil),
-				"MutableSymmetric":     (*mat.MutableSymmetric)(nil),
-				"MutableTriBanded":     (*mat.MutableTriBanded)(nil),
-				"MutableTriangular":    (*mat.MutableTriangular)(nil),
-				"MutableVector":        (*mat.MutableVector)(nil),
-				"NonZeroDoer":          (*mat.NonZeroDoer)(nil),
-				"Normer":               (*mat.Normer)(nil),
-				"PivotedCholesky":      (*mat.PivotedCholesky)(nil),
-				"QR":                   (*mat.QR)(nil),
-				"RawBander":            (*mat.RawBander)(nil),
-				"RawCMatrixer":         (*mat.RawCMatrixer)(nil),
-				"RawColViewer":         (*mat.RawColViewer)(nil),
-				"RawMatrixSetter":      (*mat.RawMatrixSetter)(nil),
-				"RawMatrixer":          (*mat.RawMatrixer)(nil),
-				"RawRowViewer":         (*mat.RawRowViewer)(nil),
-				"RawSymBander":         (*mat.RawSymBander)(nil),
-				"RawSymmetricer":       (*mat.RawSymmetricer)(nil),
-				"RawTriBander":         (*mat.RawTriBander)(nil),
-				"RawTriangular":        (*mat.RawTriangular)(nil),
-				"RawTridiagonaler":     (*mat.RawTridiagonaler)(nil),
-				"RawVectorer":          (*mat.RawVectorer)(nil),
-				"Reseter":              (*mat.Reseter)(nil),
-				"RowNonZeroDoer":       (*mat.RowNonZeroDoer)(nil),
-				"RowViewer":            (*mat.RowViewer)(nil),
-				"SVD":                  (*mat.SVD)(nil),
-				"SVDKind":              (*mat.SVDKind)(nil),
-				"SolveToer":            (*mat.SolveToer)(nil),
-				"SymBandDense":         (*mat.SymBandDense)(nil),
-				"SymBanded":            (*mat.SymBanded)(nil),
-				"SymDense":             (*mat.SymDense)(nil),
-				"Symmetric":            (*mat.Symmetric)(nil),
-				"Tracer":               (*mat.Tracer)(nil),
-				"Transpose":            (*mat.Transpose)(nil),
-				"TransposeBand":        (*mat.TransposeBand)(nil),
-				"TransposeTri":         (*mat.TransposeTri)(nil),
-				"TransposeTriBand":     (*mat.TransposeTriBand)(nil),
-				"TransposeVec":         (*mat.TransposeVec)(nil),
-				"TriBandDense":         (*mat.TriBandDense)(nil),
-				"TriBanded":            (*mat.TriBanded)(nil),
-				"TriDense":             (*mat.TriDense)(nil),
-				"TriKind":              (*mat.TriKind)(nil),
-				"Triangular":           (*mat.Triangular)(nil),
-				"Tridiag":              (*mat.Tridiag)(nil),
-				"UnConjTransposer":     (*mat.UnConjTransposer)(nil),
-				"UntransposeBander":    (*mat.UntransposeBander)(nil),
-				"UntransposeTriBander": (*mat.UntransposeTriBander)(nil),
-				"UntransposeTrier":     (*mat.UntransposeTrier)(nil),
-				"Untransposer":         (*mat.Untransposer)(nil),
-				"VecDense":             (*mat.VecDense)(nil),
-				"Vector":               (*mat.Vector)(nil),
+				"BandCholesky":              (*mat.BandCholesky)(nil),
+				"BandDense":                 (*mat.BandDense)(nil),
+				"Banded":                    (*mat.Banded)(nil),
+				"CDense":                    (*mat.CDense)(nil),
+				"CMatrix":                   (*mat.CMatrix)(nil),
+				"CTranspose":                (*mat.CTranspose)(nil),
+				"CUntransposer":             (*mat.CUntransposer)(nil),
+				"Cholesky":                  (*mat.Cholesky)(nil),
+				"ClonerFrom":                (*mat.ClonerFrom)(nil),
+				"ColNonZeroDoer":            (*mat.ColNonZeroDoer)(nil),
+				"ColViewer":                 (*mat.ColViewer)(nil),
+				"Condition":                 (*mat.Condition)(nil),
+				"ConjTranspose":             (*mat.ConjTranspose)(nil),
+				"Copier":                    (*mat.Copier)(nil),
+				"Dense":                     (*mat.Dense)(nil),
+				"DiagDense":                 (*mat.DiagDense)(nil),
+				"Diagonal":                  (*mat.Diagonal)(nil),
+				"Eigen":                     (*mat.Eigen)(nil),
+				"EigenKind":                 (*mat.EigenKind)(nil),
+				"EigenSym":                  (*mat.EigenSym)(nil),
+				"Error":                     (*mat.Error)(nil),
+				"ErrorStack":                (*mat.ErrorStack)(nil),
+				"FormatOption":              (*mat.FormatOption)(nil),
+				"GSVD":                      (*mat.GSVD)(nil),
+				"GSVDKind":                  (*mat.GSVDKind)(nil),
+				"Grower":                    (*mat.Grower)(nil),
+				"HOGSVD":                    (*mat.HOGSVD)(nil),
+				"LQ":                        (*mat.LQ)(nil),
+				"LU":                        (*mat.LU)(nil),
+				"Matrix":                    (*mat.Matrix)(nil),
+				"Mutable":                   (*mat.Mutable)(nil),
+				"MutableBanded":             (*mat.MutableBanded)(nil),
+				"MutableDiagonal":           (*mat.MutableDiagonal)(nil),
+				"MutableSymBanded":          (*mat.MutableSymBanded)(nil),
+				"MutableSymmetric":          (*mat.MutableSymmetric)(nil),
+				"MutableTriBanded":          (*mat.MutableTriBanded)(nil),
+				"MutableTriangular":         (*mat.MutableTriangular)(nil),
+				"MutableVector":             (*mat.MutableVector)(nil),
+				"NonZeroDoer":               (*mat.NonZeroDoer)(nil),
+				"Normer":                    (*mat.Normer)(nil),
+				"PivotedCholesky":           (*mat.PivotedCholesky)(nil),
+				"QR":                        (*mat.QR)(nil),
+				"RawBander":                 (*mat.RawBander)(nil),
+				"RawCMatrixer":              (*mat.RawCMatrixer)(nil),
+				"RawColViewer":              (*mat.RawColViewer)(nil),
+				"RawMatrixSetter":           (*mat.RawMatrixSetter)(nil),
+				"RawMatrixer":               (*mat.RawMatrixer)(nil),
+				"RawRowViewer":              (*mat.RawRowViewer)(nil),
+				"RawSymBander":              (*mat.RawSymBander)(nil),
+				"RawSymmetricer":            (*mat.RawSymmetricer)(nil),
+				"RawTriBander":              (*mat.RawTriBander)(nil),
+				"RawTriangular":             (*mat.RawTriangular)(nil),
+				"RawTridiagonaler":          (*mat.RawTridiagonaler)(nil),
+				"RawVectorer":               (*mat.RawVectorer)(nil),
+				"Reseter":                   (*mat.Reseter)(nil),
+				"RowNonZeroDoer":            (*mat.RowNonZeroDoer)(nil),
+				"RowViewer":                 (*mat.RowViewer)(nil),
+				"SVD":                       (*mat.SVD)(nil),
+				"SVDKind":                   (*mat.SVDKind)(nil),
+				"SolveToer":                 (*mat.SolveToer)(nil),
+				"SymBandDense":              (*mat.SymBandDense)(nil),
+				"SymBanded":                 (*mat.SymBanded)(nil),
+				"SymDense":                  (*mat.SymDense)(nil),
+				"Symmetric":                 (*mat.Symmetric)(nil),
+				"Tracer":                    (*mat.Tracer)(nil),
+				"Transpose":                 (*mat.Transpose)(nil),
+				"TransposeBand":             (*mat.TransposeBand)(nil),
+				"TransposeTri":              (*mat.TransposeTri)(nil),
+				"TransposeTriBand":          (*mat.TransposeTriBand)(nil),
+				"TransposeVec":              (*mat.TransposeVec)(nil),
+				"TriBandDense":              (*mat.TriBandDense)(nil),
+				"TriBanded":                 (*mat.TriBanded)(nil),
+				"TriDense":                  (*mat.TriDense)(nil),
+				"TriKind":                   (*mat.TriKind)(nil),
+				"Triangular":                (*mat.Triangular)(nil),
+				"Tridiag":                   (*mat.Tridiag)(nil),
+				"UnConjTransposer":          (*mat.UnConjTransposer)(nil),
+				"UntransposeBander":         (*mat.UntransposeBander)(nil),
+				"UntransposeTriBander":      (*mat.UntransposeTriBander)(nil),
+				"UntransposeTrier":          (*mat.UntransposeTrier)(nil),
+				"Untransposer":              (*mat.Untransposer)(nil),
+				"VecDense":                  (*mat.VecDense)(nil),
+				"Vector":                    (*mat.Vector)(nil),
+				"unionLikeBandCholesky":     (*unionLikeBandCholesky)(nil),
+				"unionLikeBandDense":        (*unionLikeBandDense)(nil),
+				"unionLikeCholesky":         (*unionLikeCholesky)(nil),
+				"unionLikeDense":            (*unionLikeDense)(nil),
+				"unionLikeDiagDense":        (*unionLikeDiagDense)(nil),
+				"unionLikeEigenSym":         (*unionLikeEigenSym)(nil),
+				"unionLikeLQ":               (*unionLikeLQ)(nil),
+				"unionLikeLU":               (*unionLikeLU)(nil),
+				"unionLikePivotedCholesky":  (*unionLikePivotedCholesky)(nil),
+				"unionLikeQR":               (*unionLikeQR)(nil),
+				"unionLikeSymBandDense":     (*unionLikeSymBandDense)(nil),
+				"unionLikeSymDense":         (*unionLikeSymDense)(nil),
+				"unionLikeTranspose":        (*unionLikeTranspose)(nil),
+				"unionLikeTransposeBand":    (*unionLikeTransposeBand)(nil),
+				"unionLikeTransposeTri":     (*unionLikeTransposeTri)(nil),
+				"unionLikeTransposeTriBand": (*unionLikeTransposeTriBand)(nil),
+				"unionLikeTransposeVec":     (*unionLikeTransposeVec)(nil),
+				"unionLikeTriBandDense":     (*unionLikeTriBandDense)(nil),
+				"unionLikeTriDense":         (*unionLikeTriDense)(nil),
+				"unionLikeTridiag":          (*unionLikeTridiag)(nil),
+				"unionLikeVecDense":         (*unionLikeVecDense)(nil),
+				"unionStoredCMatrix":        (*unionStoredCMatrix)(nil),
+				"unionStoredMatrix":         (*unionStoredMatrix)(nil),
+				"unionStoredSymmetric":      (*unionStoredSymmetric)(nil),
+				"unionStoredTriangular":     (*unionStoredTriangular)(nil),
+				"unionStoredVector":         (*unionStoredVector)(nil),
 			},
 			Values: map[string]any{
 				"CEqual":                 mat.CEqual,
@@ -1013,6 +1065,1365 @@ func (p gonummatVector) Len() (r0 int) {
 }
 
 func (p gonummatVector) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionLikeBandCholesky interface {
+	mat.Banded
+	mat.Matrix
+	mat.Reseter
+	mat.SymBanded
+	mat.Symmetric
+}
+
+type gonummatunionLikeBandCholesky struct{ binding.Proxy }
+
+func (p gonummatunionLikeBandCholesky) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeBandCholesky) Bandwidth() (r0 int, r1 int) {
+	p.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeBandCholesky) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeBandCholesky) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeBandCholesky) SymBand() (r0 int, r1 int) {
+	p.Object.Call("SymBand", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeBandCholesky) SymmetricDim() (r0 int) {
+	p.Object.Call("SymmetricDim", &r0)
+	return
+}
+
+func (p gonummatunionLikeBandCholesky) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeBandCholesky) TBand() (r0 mat.Banded) {
+	p.Object.Call("TBand", &r0)
+	return
+}
+
+type unionLikeBandDense interface {
+	mat.Banded
+	mat.ColNonZeroDoer
+	mat.Matrix
+	mat.MutableBanded
+	mat.NonZeroDoer
+	mat.Normer
+	mat.RawBander
+	mat.Reseter
+	mat.RowNonZeroDoer
+	mat.Tracer
+}
+
+type gonummatunionLikeBandDense struct{ binding.Proxy }
+
+func (p gonummatunionLikeBandDense) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeBandDense) Bandwidth() (r0 int, r1 int) {
+	p.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeBandDense) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeBandDense) DoColNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoColNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeBandDense) DoNonZero(a0 func(i int, j int, v float64)) {
+	p.Object.Call("DoNonZero", &a0)
+}
+
+func (p gonummatunionLikeBandDense) DoRowNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoRowNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeBandDense) Norm(a0 float64) (r0 float64) {
+	p.Object.Call("Norm", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeBandDense) RawBand() (r0 blas64.Band) {
+	p.Object.Call("RawBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeBandDense) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeBandDense) SetBand(a0 int, a1 int, a2 float64) {
+	p.Object.Call("SetBand", &a0, &a1, &a2)
+}
+
+func (p gonummatunionLikeBandDense) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeBandDense) TBand() (r0 mat.Banded) {
+	p.Object.Call("TBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeBandDense) Trace() (r0 float64) {
+	p.Object.Call("Trace", &r0)
+	return
+}
+
+type unionLikeCholesky interface {
+	mat.Matrix
+	mat.Reseter
+	mat.Symmetric
+}
+
+type gonummatunionLikeCholesky struct{ binding.Proxy }
+
+func (p gonummatunionLikeCholesky) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeCholesky) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeCholesky) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeCholesky) SymmetricDim() (r0 int) {
+	p.Object.Call("SymmetricDim", &r0)
+	return
+}
+
+func (p gonummatunionLikeCholesky) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionLikeDense interface {
+	mat.ClonerFrom
+	mat.ColViewer
+	mat.Copier
+	mat.Grower
+	mat.Matrix
+	mat.Mutable
+	mat.Normer
+	mat.RawMatrixSetter
+	mat.RawMatrixer
+	mat.RawRowViewer
+	mat.Reseter
+	mat.RowViewer
+	mat.Tracer
+}
+
+type gonummatunionLikeDense struct{ binding.Proxy }
+
+func (p gonummatunionLikeDense) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeDense) Caps() (r0 int, r1 int) {
+	p.Object.Call("Caps", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeDense) CloneFrom(a0 mat.Matrix) {
+	p.Object.Call("CloneFrom", &a0)
+}
+
+func (p gonummatunionLikeDense) ColView(a0 int) (r0 mat.Vector) {
+	p.Object.Call("ColView", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeDense) Copy(a0 mat.Matrix) (r0 int, r1 int) {
+	p.Object.Call("Copy", &a0, &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeDense) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeDense) Grow(a0 int, a1 int) (r0 mat.Matrix) {
+	p.Object.Call("Grow", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeDense) Norm(a0 float64) (r0 float64) {
+	p.Object.Call("Norm", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeDense) RawMatrix() (r0 blas64.General) {
+	p.Object.Call("RawMatrix", &r0)
+	return
+}
+
+func (p gonummatunionLikeDense) RawRowView(a0 int) (r0 []float64) {
+	p.Object.Call("RawRowView", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeDense) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeDense) RowView(a0 int) (r0 mat.Vector) {
+	p.Object.Call("RowView", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeDense) Set(a0 int, a1 int, a2 float64) {
+	p.Object.Call("Set", &a0, &a1, &a2)
+}
+
+func (p gonummatunionLikeDense) SetRawMatrix(a0 blas64.General) {
+	p.Object.Call("SetRawMatrix", &a0)
+}
+
+func (p gonummatunionLikeDense) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeDense) Trace() (r0 float64) {
+	p.Object.Call("Trace", &r0)
+	return
+}
+
+type unionLikeDiagDense interface {
+	mat.Banded
+	mat.Diagonal
+	mat.Matrix
+	mat.MutableDiagonal
+	mat.Normer
+	mat.RawBander
+	mat.RawSymBander
+	mat.Reseter
+	mat.SymBanded
+	mat.Symmetric
+	mat.Tracer
+	mat.TriBanded
+	mat.Triangular
+}
+
+type gonummatunionLikeDiagDense struct{ binding.Proxy }
+
+func (p gonummatunionLikeDiagDense) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) Bandwidth() (r0 int, r1 int) {
+	p.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) Diag() (r0 int) {
+	p.Object.Call("Diag", &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) Norm(a0 float64) (r0 float64) {
+	p.Object.Call("Norm", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) RawBand() (r0 blas64.Band) {
+	p.Object.Call("RawBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) RawSymBand() (r0 blas64.SymmetricBand) {
+	p.Object.Call("RawSymBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeDiagDense) SetDiag(a0 int, a1 float64) {
+	p.Object.Call("SetDiag", &a0, &a1)
+}
+
+func (p gonummatunionLikeDiagDense) SymBand() (r0 int, r1 int) {
+	p.Object.Call("SymBand", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) SymmetricDim() (r0 int) {
+	p.Object.Call("SymmetricDim", &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) TBand() (r0 mat.Banded) {
+	p.Object.Call("TBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) TTri() (r0 mat.Triangular) {
+	p.Object.Call("TTri", &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) TTriBand() (r0 mat.TriBanded) {
+	p.Object.Call("TTriBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) Trace() (r0 float64) {
+	p.Object.Call("Trace", &r0)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) TriBand() (r0 int, r1 int, r2 mat.TriKind) {
+	p.Object.Call("TriBand", &r0, &r1, &r2)
+	return
+}
+
+func (p gonummatunionLikeDiagDense) Triangle() (r0 int, r1 mat.TriKind) {
+	p.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type unionLikeEigenSym interface {
+	mat.Matrix
+	mat.Symmetric
+}
+
+type gonummatunionLikeEigenSym struct{ binding.Proxy }
+
+func (p gonummatunionLikeEigenSym) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeEigenSym) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeEigenSym) SymmetricDim() (r0 int) {
+	p.Object.Call("SymmetricDim", &r0)
+	return
+}
+
+func (p gonummatunionLikeEigenSym) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionLikeLQ interface {
+	mat.Matrix
+	mat.SolveToer
+}
+
+type gonummatunionLikeLQ struct{ binding.Proxy }
+
+func (p gonummatunionLikeLQ) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeLQ) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeLQ) SolveTo(a0 *mat.Dense, a1 bool, a2 mat.Matrix) (r0 error) {
+	p.Object.Call("SolveTo", &a0, &a1, &a2, &r0)
+	return
+}
+
+func (p gonummatunionLikeLQ) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionLikeLU interface {
+	mat.Matrix
+	mat.Reseter
+	mat.SolveToer
+}
+
+type gonummatunionLikeLU struct{ binding.Proxy }
+
+func (p gonummatunionLikeLU) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeLU) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeLU) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeLU) SolveTo(a0 *mat.Dense, a1 bool, a2 mat.Matrix) (r0 error) {
+	p.Object.Call("SolveTo", &a0, &a1, &a2, &r0)
+	return
+}
+
+func (p gonummatunionLikeLU) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionLikePivotedCholesky interface {
+	mat.Matrix
+	mat.Symmetric
+}
+
+type gonummatunionLikePivotedCholesky struct{ binding.Proxy }
+
+func (p gonummatunionLikePivotedCholesky) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikePivotedCholesky) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikePivotedCholesky) SymmetricDim() (r0 int) {
+	p.Object.Call("SymmetricDim", &r0)
+	return
+}
+
+func (p gonummatunionLikePivotedCholesky) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionLikeQR interface {
+	mat.Matrix
+	mat.SolveToer
+}
+
+type gonummatunionLikeQR struct{ binding.Proxy }
+
+func (p gonummatunionLikeQR) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeQR) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeQR) SolveTo(a0 *mat.Dense, a1 bool, a2 mat.Matrix) (r0 error) {
+	p.Object.Call("SolveTo", &a0, &a1, &a2, &r0)
+	return
+}
+
+func (p gonummatunionLikeQR) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionLikeSymBandDense interface {
+	mat.Banded
+	mat.ColNonZeroDoer
+	mat.Matrix
+	mat.MutableSymBanded
+	mat.NonZeroDoer
+	mat.Normer
+	mat.RawSymBander
+	mat.Reseter
+	mat.RowNonZeroDoer
+	mat.SymBanded
+	mat.Symmetric
+	mat.Tracer
+}
+
+type gonummatunionLikeSymBandDense struct{ binding.Proxy }
+
+func (p gonummatunionLikeSymBandDense) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeSymBandDense) Bandwidth() (r0 int, r1 int) {
+	p.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeSymBandDense) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeSymBandDense) DoColNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoColNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeSymBandDense) DoNonZero(a0 func(i int, j int, v float64)) {
+	p.Object.Call("DoNonZero", &a0)
+}
+
+func (p gonummatunionLikeSymBandDense) DoRowNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoRowNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeSymBandDense) Norm(a0 float64) (r0 float64) {
+	p.Object.Call("Norm", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeSymBandDense) RawSymBand() (r0 blas64.SymmetricBand) {
+	p.Object.Call("RawSymBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeSymBandDense) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeSymBandDense) SetSymBand(a0 int, a1 int, a2 float64) {
+	p.Object.Call("SetSymBand", &a0, &a1, &a2)
+}
+
+func (p gonummatunionLikeSymBandDense) SymBand() (r0 int, r1 int) {
+	p.Object.Call("SymBand", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeSymBandDense) SymmetricDim() (r0 int) {
+	p.Object.Call("SymmetricDim", &r0)
+	return
+}
+
+func (p gonummatunionLikeSymBandDense) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeSymBandDense) TBand() (r0 mat.Banded) {
+	p.Object.Call("TBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeSymBandDense) Trace() (r0 float64) {
+	p.Object.Call("Trace", &r0)
+	return
+}
+
+type unionLikeSymDense interface {
+	mat.Matrix
+	mat.MutableSymmetric
+	mat.Normer
+	mat.RawSymmetricer
+	mat.Reseter
+	mat.Symmetric
+	mat.Tracer
+}
+
+type gonummatunionLikeSymDense struct{ binding.Proxy }
+
+func (p gonummatunionLikeSymDense) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeSymDense) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeSymDense) Norm(a0 float64) (r0 float64) {
+	p.Object.Call("Norm", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeSymDense) RawSymmetric() (r0 blas64.Symmetric) {
+	p.Object.Call("RawSymmetric", &r0)
+	return
+}
+
+func (p gonummatunionLikeSymDense) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeSymDense) SetSym(a0 int, a1 int, a2 float64) {
+	p.Object.Call("SetSym", &a0, &a1, &a2)
+}
+
+func (p gonummatunionLikeSymDense) SymmetricDim() (r0 int) {
+	p.Object.Call("SymmetricDim", &r0)
+	return
+}
+
+func (p gonummatunionLikeSymDense) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeSymDense) Trace() (r0 float64) {
+	p.Object.Call("Trace", &r0)
+	return
+}
+
+type unionLikeTranspose interface {
+	mat.Matrix
+	mat.Untransposer
+}
+
+type gonummatunionLikeTranspose struct{ binding.Proxy }
+
+func (p gonummatunionLikeTranspose) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeTranspose) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTranspose) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeTranspose) Untranspose() (r0 mat.Matrix) {
+	p.Object.Call("Untranspose", &r0)
+	return
+}
+
+type unionLikeTransposeBand interface {
+	mat.Banded
+	mat.Matrix
+	mat.UntransposeBander
+	mat.Untransposer
+}
+
+type gonummatunionLikeTransposeBand struct{ binding.Proxy }
+
+func (p gonummatunionLikeTransposeBand) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeBand) Bandwidth() (r0 int, r1 int) {
+	p.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTransposeBand) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTransposeBand) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeBand) TBand() (r0 mat.Banded) {
+	p.Object.Call("TBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeBand) Untranspose() (r0 mat.Matrix) {
+	p.Object.Call("Untranspose", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeBand) UntransposeBand() (r0 mat.Banded) {
+	p.Object.Call("UntransposeBand", &r0)
+	return
+}
+
+type unionLikeTransposeTri interface {
+	mat.Matrix
+	mat.Triangular
+	mat.UntransposeTrier
+	mat.Untransposer
+}
+
+type gonummatunionLikeTransposeTri struct{ binding.Proxy }
+
+func (p gonummatunionLikeTransposeTri) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTri) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTransposeTri) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTri) TTri() (r0 mat.Triangular) {
+	p.Object.Call("TTri", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTri) Triangle() (r0 int, r1 mat.TriKind) {
+	p.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTransposeTri) Untranspose() (r0 mat.Matrix) {
+	p.Object.Call("Untranspose", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTri) UntransposeTri() (r0 mat.Triangular) {
+	p.Object.Call("UntransposeTri", &r0)
+	return
+}
+
+type unionLikeTransposeTriBand interface {
+	mat.Banded
+	mat.Matrix
+	mat.TriBanded
+	mat.Triangular
+	mat.UntransposeBander
+	mat.UntransposeTriBander
+	mat.UntransposeTrier
+	mat.Untransposer
+}
+
+type gonummatunionLikeTransposeTriBand struct{ binding.Proxy }
+
+func (p gonummatunionLikeTransposeTriBand) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) Bandwidth() (r0 int, r1 int) {
+	p.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) TBand() (r0 mat.Banded) {
+	p.Object.Call("TBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) TTri() (r0 mat.Triangular) {
+	p.Object.Call("TTri", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) TTriBand() (r0 mat.TriBanded) {
+	p.Object.Call("TTriBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) TriBand() (r0 int, r1 int, r2 mat.TriKind) {
+	p.Object.Call("TriBand", &r0, &r1, &r2)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) Triangle() (r0 int, r1 mat.TriKind) {
+	p.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) Untranspose() (r0 mat.Matrix) {
+	p.Object.Call("Untranspose", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) UntransposeBand() (r0 mat.Banded) {
+	p.Object.Call("UntransposeBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) UntransposeTri() (r0 mat.Triangular) {
+	p.Object.Call("UntransposeTri", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeTriBand) UntransposeTriBand() (r0 mat.TriBanded) {
+	p.Object.Call("UntransposeTriBand", &r0)
+	return
+}
+
+type unionLikeTransposeVec interface {
+	mat.Matrix
+	mat.Untransposer
+	mat.Vector
+}
+
+type gonummatunionLikeTransposeVec struct{ binding.Proxy }
+
+func (p gonummatunionLikeTransposeVec) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeVec) AtVec(a0 int) (r0 float64) {
+	p.Object.Call("AtVec", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeVec) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTransposeVec) Len() (r0 int) {
+	p.Object.Call("Len", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeVec) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeTransposeVec) Untranspose() (r0 mat.Matrix) {
+	p.Object.Call("Untranspose", &r0)
+	return
+}
+
+type unionLikeTriBandDense interface {
+	mat.Banded
+	mat.ColNonZeroDoer
+	mat.Matrix
+	mat.MutableTriBanded
+	mat.NonZeroDoer
+	mat.Normer
+	mat.RawTriBander
+	mat.Reseter
+	mat.RowNonZeroDoer
+	mat.SolveToer
+	mat.Tracer
+	mat.TriBanded
+	mat.Triangular
+}
+
+type gonummatunionLikeTriBandDense struct{ binding.Proxy }
+
+func (p gonummatunionLikeTriBandDense) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) Bandwidth() (r0 int, r1 int) {
+	p.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) DoColNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoColNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeTriBandDense) DoNonZero(a0 func(i int, j int, v float64)) {
+	p.Object.Call("DoNonZero", &a0)
+}
+
+func (p gonummatunionLikeTriBandDense) DoRowNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoRowNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeTriBandDense) Norm(a0 float64) (r0 float64) {
+	p.Object.Call("Norm", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) RawTriBand() (r0 blas64.TriangularBand) {
+	p.Object.Call("RawTriBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeTriBandDense) SetTriBand(a0 int, a1 int, a2 float64) {
+	p.Object.Call("SetTriBand", &a0, &a1, &a2)
+}
+
+func (p gonummatunionLikeTriBandDense) SolveTo(a0 *mat.Dense, a1 bool, a2 mat.Matrix) (r0 error) {
+	p.Object.Call("SolveTo", &a0, &a1, &a2, &r0)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) TBand() (r0 mat.Banded) {
+	p.Object.Call("TBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) TTri() (r0 mat.Triangular) {
+	p.Object.Call("TTri", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) TTriBand() (r0 mat.TriBanded) {
+	p.Object.Call("TTriBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) Trace() (r0 float64) {
+	p.Object.Call("Trace", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) TriBand() (r0 int, r1 int, r2 mat.TriKind) {
+	p.Object.Call("TriBand", &r0, &r1, &r2)
+	return
+}
+
+func (p gonummatunionLikeTriBandDense) Triangle() (r0 int, r1 mat.TriKind) {
+	p.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type unionLikeTriDense interface {
+	mat.ColNonZeroDoer
+	mat.Copier
+	mat.Matrix
+	mat.MutableTriangular
+	mat.NonZeroDoer
+	mat.Normer
+	mat.RawTriangular
+	mat.Reseter
+	mat.RowNonZeroDoer
+	mat.SolveToer
+	mat.Tracer
+	mat.Triangular
+}
+
+type gonummatunionLikeTriDense struct{ binding.Proxy }
+
+func (p gonummatunionLikeTriDense) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeTriDense) Copy(a0 mat.Matrix) (r0 int, r1 int) {
+	p.Object.Call("Copy", &a0, &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTriDense) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTriDense) DoColNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoColNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeTriDense) DoNonZero(a0 func(i int, j int, v float64)) {
+	p.Object.Call("DoNonZero", &a0)
+}
+
+func (p gonummatunionLikeTriDense) DoRowNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoRowNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeTriDense) Norm(a0 float64) (r0 float64) {
+	p.Object.Call("Norm", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeTriDense) RawTriangular() (r0 blas64.Triangular) {
+	p.Object.Call("RawTriangular", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriDense) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeTriDense) SetTri(a0 int, a1 int, a2 float64) {
+	p.Object.Call("SetTri", &a0, &a1, &a2)
+}
+
+func (p gonummatunionLikeTriDense) SolveTo(a0 *mat.Dense, a1 bool, a2 mat.Matrix) (r0 error) {
+	p.Object.Call("SolveTo", &a0, &a1, &a2, &r0)
+	return
+}
+
+func (p gonummatunionLikeTriDense) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriDense) TTri() (r0 mat.Triangular) {
+	p.Object.Call("TTri", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriDense) Trace() (r0 float64) {
+	p.Object.Call("Trace", &r0)
+	return
+}
+
+func (p gonummatunionLikeTriDense) Triangle() (r0 int, r1 mat.TriKind) {
+	p.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type unionLikeTridiag interface {
+	mat.Banded
+	mat.ColNonZeroDoer
+	mat.Matrix
+	mat.MutableBanded
+	mat.NonZeroDoer
+	mat.Normer
+	mat.RawTridiagonaler
+	mat.Reseter
+	mat.RowNonZeroDoer
+	mat.SolveToer
+	mat.Tracer
+}
+
+type gonummatunionLikeTridiag struct{ binding.Proxy }
+
+func (p gonummatunionLikeTridiag) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeTridiag) Bandwidth() (r0 int, r1 int) {
+	p.Object.Call("Bandwidth", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTridiag) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeTridiag) DoColNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoColNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeTridiag) DoNonZero(a0 func(i int, j int, v float64)) {
+	p.Object.Call("DoNonZero", &a0)
+}
+
+func (p gonummatunionLikeTridiag) DoRowNonZero(a0 int, a1 func(i int, j int, v float64)) {
+	p.Object.Call("DoRowNonZero", &a0, &a1)
+}
+
+func (p gonummatunionLikeTridiag) Norm(a0 float64) (r0 float64) {
+	p.Object.Call("Norm", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeTridiag) RawTridiagonal() (r0 lapack64.Tridiagonal) {
+	p.Object.Call("RawTridiagonal", &r0)
+	return
+}
+
+func (p gonummatunionLikeTridiag) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeTridiag) SetBand(a0 int, a1 int, a2 float64) {
+	p.Object.Call("SetBand", &a0, &a1, &a2)
+}
+
+func (p gonummatunionLikeTridiag) SolveTo(a0 *mat.Dense, a1 bool, a2 mat.Matrix) (r0 error) {
+	p.Object.Call("SolveTo", &a0, &a1, &a2, &r0)
+	return
+}
+
+func (p gonummatunionLikeTridiag) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionLikeTridiag) TBand() (r0 mat.Banded) {
+	p.Object.Call("TBand", &r0)
+	return
+}
+
+func (p gonummatunionLikeTridiag) Trace() (r0 float64) {
+	p.Object.Call("Trace", &r0)
+	return
+}
+
+type unionLikeVecDense interface {
+	mat.Matrix
+	mat.MutableVector
+	mat.Normer
+	mat.RawVectorer
+	mat.Reseter
+	mat.Vector
+}
+
+type gonummatunionLikeVecDense struct{ binding.Proxy }
+
+func (p gonummatunionLikeVecDense) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionLikeVecDense) AtVec(a0 int) (r0 float64) {
+	p.Object.Call("AtVec", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeVecDense) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionLikeVecDense) Len() (r0 int) {
+	p.Object.Call("Len", &r0)
+	return
+}
+
+func (p gonummatunionLikeVecDense) Norm(a0 float64) (r0 float64) {
+	p.Object.Call("Norm", &a0, &r0)
+	return
+}
+
+func (p gonummatunionLikeVecDense) RawVector() (r0 blas64.Vector) {
+	p.Object.Call("RawVector", &r0)
+	return
+}
+
+func (p gonummatunionLikeVecDense) Reset() {
+	p.Object.Call("Reset")
+}
+
+func (p gonummatunionLikeVecDense) SetVec(a0 int, a1 float64) {
+	p.Object.Call("SetVec", &a0, &a1)
+}
+
+func (p gonummatunionLikeVecDense) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionStoredCMatrix interface {
+	mat.CMatrix
+	mat.RawCMatrixer
+}
+
+type gonummatunionStoredCMatrix struct{ binding.Proxy }
+
+func (p gonummatunionStoredCMatrix) At(a0 int, a1 int) (r0 complex128) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionStoredCMatrix) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionStoredCMatrix) H() (r0 mat.CMatrix) {
+	p.Object.Call("H", &r0)
+	return
+}
+
+func (p gonummatunionStoredCMatrix) RawCMatrix() (r0 cblas128.General) {
+	p.Object.Call("RawCMatrix", &r0)
+	return
+}
+
+func (p gonummatunionStoredCMatrix) T() (r0 mat.CMatrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionStoredMatrix interface {
+	mat.Matrix
+	mat.RawMatrixer
+}
+
+type gonummatunionStoredMatrix struct{ binding.Proxy }
+
+func (p gonummatunionStoredMatrix) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionStoredMatrix) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionStoredMatrix) RawMatrix() (r0 blas64.General) {
+	p.Object.Call("RawMatrix", &r0)
+	return
+}
+
+func (p gonummatunionStoredMatrix) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionStoredSymmetric interface {
+	mat.Symmetric
+	mat.RawSymmetricer
+}
+
+type gonummatunionStoredSymmetric struct{ binding.Proxy }
+
+func (p gonummatunionStoredSymmetric) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionStoredSymmetric) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionStoredSymmetric) RawSymmetric() (r0 blas64.Symmetric) {
+	p.Object.Call("RawSymmetric", &r0)
+	return
+}
+
+func (p gonummatunionStoredSymmetric) SymmetricDim() (r0 int) {
+	p.Object.Call("SymmetricDim", &r0)
+	return
+}
+
+func (p gonummatunionStoredSymmetric) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+type unionStoredTriangular interface {
+	mat.Triangular
+	mat.RawTriangular
+}
+
+type gonummatunionStoredTriangular struct{ binding.Proxy }
+
+func (p gonummatunionStoredTriangular) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionStoredTriangular) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionStoredTriangular) RawTriangular() (r0 blas64.Triangular) {
+	p.Object.Call("RawTriangular", &r0)
+	return
+}
+
+func (p gonummatunionStoredTriangular) T() (r0 mat.Matrix) {
+	p.Object.Call("T", &r0)
+	return
+}
+
+func (p gonummatunionStoredTriangular) TTri() (r0 mat.Triangular) {
+	p.Object.Call("TTri", &r0)
+	return
+}
+
+func (p gonummatunionStoredTriangular) Triangle() (r0 int, r1 mat.TriKind) {
+	p.Object.Call("Triangle", &r0, &r1)
+	return
+}
+
+type unionStoredVector interface {
+	mat.Vector
+	mat.RawVectorer
+}
+
+type gonummatunionStoredVector struct{ binding.Proxy }
+
+func (p gonummatunionStoredVector) At(a0 int, a1 int) (r0 float64) {
+	p.Object.Call("At", &a0, &a1, &r0)
+	return
+}
+
+func (p gonummatunionStoredVector) AtVec(a0 int) (r0 float64) {
+	p.Object.Call("AtVec", &a0, &r0)
+	return
+}
+
+func (p gonummatunionStoredVector) Dims() (r0 int, r1 int) {
+	p.Object.Call("Dims", &r0, &r1)
+	return
+}
+
+func (p gonummatunionStoredVector) Len() (r0 int) {
+	p.Object.Call("Len", &r0)
+	return
+}
+
+func (p gonummatunionStoredVector) RawVector() (r0 blas64.Vector) {
+	p.Object.Call("RawVector", &r0)
+	return
+}
+
+func (p gonummatunionStoredVector) T() (r0 mat.Matrix) {
 	p.Object.Call("T", &r0)
 	return
 }
