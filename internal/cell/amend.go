@@ -2,6 +2,7 @@ package cell
 
 import (
 	"go/ast"
+	"go/constant"
 	"go/token"
 	"go/types"
 	"slices"
@@ -12,8 +13,9 @@ import (
 
 // Amendments are what one attempt at checking has learnt for the next.
 type amendments struct {
-	keys      map[token.Pos][]string // the field names for unkeyed literals, by their opening brace
-	valueOnly bool                   // the last expression is a call that cannot be a statement
+	keys      map[token.Pos][]string       // the field names for unkeyed literals, by their opening brace
+	lengths   map[token.Pos]constant.Value // of the measures; nil if one is not constant
+	valueOnly bool                         // the last expression is a call that cannot be a statement
 }
 
 // amend looks for errors that come of how a cell is checked, and reports whether to try again.
@@ -26,7 +28,7 @@ func (c *cell) amend() (again bool) {
 			c.valueOnly, again = true, true
 		}
 	}
-	return again
+	return c.learnLengths() || again
 }
 
 // isShown reports whether a place is in the last expression, and not in a function literal there.

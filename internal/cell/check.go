@@ -2,6 +2,7 @@ package cell
 
 import (
 	"go/ast"
+	"go/constant"
 	"go/token"
 	"go/types"
 	"runtime"
@@ -29,6 +30,7 @@ type cell struct {
 	kept         map[string]bool   // the types that the cell declares just as they already are
 	fingerprints map[string]string // of the types that it declares
 	late         []*lateMethod
+	measures     []*ast.CallExpr             // the calls of len on its variables that its declarations make, as written
 	shown        *item                       // the last expression
 	globals      map[types.Object]*types.Var // for the variables that the top-level statements define, and for themselves
 
@@ -48,7 +50,7 @@ func (c *cell) check(despiteSyntax bool) {
 		return
 	}
 	order := c.varOrder()
-	c.keys = map[token.Pos][]string{}
+	c.keys, c.lengths = map[token.Pos][]string{}, map[token.Pos]constant.Value{}
 	for c.checkCell(order); !despiteSyntax && c.amend(); c.checkCell(order) {
 		c.undoMethods()
 		*c = cell{session: c.session, source: c.source, amendments: c.amendments}
@@ -82,6 +84,7 @@ func (c *cell) checkCell(order []int) {
 	}
 	c.info = lower.NewInfo()
 	c.openScope()
+	c.writeLengths()
 	c.carryGenericTypes()
 	c.keepUnchangedTypes()
 	c.detachLateMethods()

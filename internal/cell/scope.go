@@ -138,6 +138,9 @@ func (c *cell) typeFingerprint(spec *ast.TypeSpec) string {
 	if !c.source.contains(spec.Pos()) {
 		return "" // it is carried over to be declared again
 	}
+	if c.hasMeasure(spec) {
+		return "" // the same text may be another type
+	}
 	text := c.source.fingerprint(spec)
 	for _, decl := range c.decls {
 		if method, ok := decl.(*ast.FuncDecl); ok && comments.Receiver(method) == spec.Name.Name {
