@@ -55,7 +55,7 @@ func adaptersFor(path, name string, signature reflect.Type) (adapters []adapter)
 					f.abort(Fatal, "go of nil func value")
 				}
 			})
-		case t == anyType && reflectsOn[path]:
+		case (t == anyType || t.Name() == "FuncMap") && reflectsOn[path]:
 			adapters = append(adapters, func(_ *Frame, args []reflect.Value) { args[i] = plainArgument(path, args[i]) })
 		case t == anySliceType && i == last && (path == "fmt" || path == "log"):
 			adapters = append(adapters, formatAdapters(name, last)...)

@@ -29,21 +29,83 @@ func ReflectionRefusal(path string, t *Type) string {
 }
 
 func plainArgument(path string, arg reflect.Value) reflect.Value {
-	switch x := unbox(arg.Interface()).(type) {
-	case Box:
-		plain, err := plainType(path, x.t, nil)
-		if err != nil {
-			panic(runtimeError(err.Error()))
-		}
-		return view(plain, x.address())
-	case map[string]any: // the usual way to give a template several values
-		plain := make(map[string]any, len(x))
-		for key, value := range x {
-			plain[key] = plainArgument(path, reflect.ValueOf(&value).Elem()).Interface()
-		}
-		return reflect.ValueOf(plain)
+	plain, _ := plainValue(path, arg, 0)
+	return plain
+}
+
+// plainValue returns a value without the Boxes in it, and whether it had any. Only what leads to a Box is copied.
+func plainValue(path string, v reflect.Value, depth int) (plain reflect.Value, changed bool) {
+	if depth > maxPrintDepth {
+		panic(faultf("giving package %s a value that contains itself is not supported: copy the data into plain structs", path))
 	}
-	return arg
+	switch v.Kind() {
+	case reflect.Interface:
+		if b, boxed := unbox(v.Interface()).(Box); boxed && v.Type() == anyType {
+			plain, _ = plainValue(path, plainBox(path, b, depth > 0), depth+1)
+			return plain, true
+		}
+		if v.IsNil() || v.Type() != anyType {
+			return v, false
+		}
+		return plainValue(path, v.Elem(), depth+1)
+	case reflect.Pointer:
+		if v.IsNil() || v.Type().Elem().Name() != "" {
+			return v, false
+		}
+		if plain, changed = plainValue(path, v.Elem(), depth+1); changed {
+			copied := reflect.New(v.Type().Elem())
+			copied.Elem().Set(plain)
+			return copied, true
+		}
+	case reflect.Map:
+		plain = reflect.MakeMap(v.Type())
+		for _, entry := range entries(v) {
+			elem, boxed := plainValue(path, view(v.Type().Elem(), entry[1]), depth+1)
+			plain.SetMapIndex(view(v.Type().Key(), entry[0]), elem)
+			changed = changed || boxed
+		}
+	case reflect.Slice, reflect.Array, reflect.Struct:
+		plain, changed = plainParts(path, v, depth)
+	}
+	if !changed {
+		return v, false
+	}
+	return plain, true
+}
+
+// plainParts is plainValue for the elements or exported fields of a value.
+func plainParts(path string, v reflect.Value, depth int) (plain reflect.Value, changed bool) {
+	if v.Kind() != reflect.Struct && v.Type().Elem().Kind() < reflect.Array {
+		return v, false
+	}
+	plain = view(v.Type(), addressOf(v))
+	count, part := reflect.Value.Len, reflect.Value.Index
+	switch v.Kind() {
+	case reflect.Struct:
+		count, part = reflect.Value.NumField, reflect.Value.Field
+	case reflect.Slice:
+		plain = reflect.AppendSlice(reflect.Zero(v.Type()), v)
+	}
+	for i := range count(plain) {
+		if p := part(plain, i); p.CanSet() {
+			if plainPart, boxed := plainValue(path, p, depth+1); boxed {
+				p.Set(plainPart)
+				changed = true
+			}
+		}
+	}
+	return plain, changed
+}
+
+func plainBox(path string, b Box, nested bool) reflect.Value {
+	if nested && !strings.HasSuffix(path, "template") { // an encoding would have to name the type
+		panic(faultf("giving package %s a %s inside an interface is not supported: give the field or element that type", path, b.t.Name))
+	}
+	layout, err := plainType(path, b.t, nil)
+	if err != nil {
+		panic(runtimeError(err.Error()))
+	}
+	return view(layout, b.address())
 }
 
 func plainType(path string, t *Type, around []*Type) (reflect.Type, error) {
@@ -58,6 +120,10 @@ func plainType(path string, t *Type, around []*Type) (reflect.Type, error) {
 	}
 	if name := methodUsedBy(path, t); name != "" {
 		return nil, refuse("it has the method " + name)
+	}
+	inStruct := slices.ContainsFunc(around, func(outer *Type) bool { return outer.Kind == reflect.Struct })
+	if path == "encoding/xml" && !inStruct && t.Elem == nil && !slices.ContainsFunc(t.Fields, func(f Field) bool { return f.Name == "XMLName" }) {
+		return nil, fmt.Errorf("giving %s to package %s is not supported unless it names its element: use a struct with a field XMLName xml.Name and a tag", t.Name, path)
 	}
 	var errs []error
 	plain := func(part *Type) reflect.Type {
@@ -80,10 +146,6 @@ func plainType(path string, t *Type, around []*Type) (reflect.Type, error) {
 	case reflect.Interface, reflect.Func, reflect.Chan:
 		return nil, refuse("it is not plain data")
 	case reflect.Struct:
-		outermost := !slices.ContainsFunc(around, func(outer *Type) bool { return outer.Kind == reflect.Struct })
-		if path == "encoding/xml" && outermost && !slices.ContainsFunc(t.Fields, func(f Field) bool { return f.Name == "XMLName" }) {
-			return nil, fmt.Errorf("giving %s to package %s is not supported unless it names its element: add a field XMLName xml.Name with a tag", t.Name, path)
-		}
 		var fields []reflect.StructField
 		for _, f := range t.Fields {
 			field := reflect.StructField{Name: f.Name, Type: f.Type.Layout, Tag: f.Tag, PkgPath: "main"}

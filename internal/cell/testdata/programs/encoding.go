@@ -131,4 +131,9 @@ func main() {
 	fmt.Println(string(data), err, xml.Unmarshal(data, &item), item)
 	page := template.Must(template.New("").Parse("{{range .list}}{{.Note}};{{end}}{{.one.Size}}\n"))
 	fmt.Println(page.Execute(os.Stdout, map[string]any{"list": []Extra{{"x"}, {"y"}}, "one": header}))
+	mixed := template.Must(template.New("").Parse("{{range .Items}}{{.Note}};{{end}}{{.First.Note}}\n"))
+	fmt.Println(mixed.Execute(os.Stdout, &struct {
+		Items []any
+		First any
+	}{[]any{Extra{"x"}, &Extra{"y"}}, Extra{"z"}}))
 }
