@@ -1,9 +1,11 @@
 package host
 
 import (
+	"bytes"
 	"encoding/json"
 	"iter"
 	"strings"
+	"unicode/utf8"
 )
 
 // A cursor moves through JSON that is known to be valid.
@@ -45,7 +47,11 @@ func (c *cursor) take() []byte {
 
 // takeString is take for a string, which it unquotes.
 func (c *cursor) takeString() (text string) {
-	_ = json.Unmarshal(c.take(), &text) // it is valid
+	quoted := c.take()
+	if !bytes.ContainsRune(quoted, '\\') && utf8.Valid(quoted) {
+		return string(quoted[1 : len(quoted)-1])
+	}
+	_ = json.Unmarshal(quoted, &text) // it is valid
 	return text
 }
 

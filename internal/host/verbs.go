@@ -53,8 +53,16 @@ func usesIn(format string) (uses []use, complains bool) {
 	return uses, !reordered && !inVerb
 }
 
+func isComposite(x any) bool {
+	kind := reflect.ValueOf(x).Kind()
+	return kind >= reflect.Array && kind != reflect.String
+}
+
 // adaptFormat rewrites a call of Printf so that fmt never has to name or measure a Box by itself.
 func (f *Frame) adaptFormat(format string, given []any, wraps bool) (string, []any) {
+	if !slices.ContainsFunc(given, isComposite) {
+		return format, given
+	}
 	uses, complains := usesIn(format)
 	extra := given[min(len(uses), len(given)):]
 	uses = slices.DeleteFunc(uses, func(u use) bool { return u.operand < 0 || u.operand >= len(given) })

@@ -112,7 +112,7 @@ func main() {
 	list := []any{&p, &count, p}
 	decode(` [{"X": 3}, 4, 5] `, &list)
 	var shape, noShape Shape = &p, nil
-	decode(`{"y": 6}`, &shape)
+	decode(`{"\u0079": 6}`, &shape)
 	decode(`{"y": 7}`, &noShape)
 	fmt.Println(p, count, list[2], shape.Area(), noShape)
 	decode(`null`, &shape)

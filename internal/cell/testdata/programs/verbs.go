@@ -89,7 +89,7 @@ func printAll() {
 
 func main() {
 	printAll()
-	done := make(chan bool)
-	go func() { printAll(); done <- true }() // maps are printed in another way while a goroutine is running
+	done := make(chan struct{})
+	go func() { printAll(); close(done) }() // maps are printed in another way while a goroutine is running
 	<-done
 }
