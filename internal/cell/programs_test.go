@@ -1,6 +1,7 @@
 package cell_test
 
 import (
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,6 +15,7 @@ func TestProgramsPrintWhatTheCompilerPrints(t *testing.T) {
 	if len(paths) == 0 {
 		t.Fatal("no programs")
 	}
+	defer func(own *flag.FlagSet) { flag.CommandLine = own }(flag.CommandLine) // a session that uses flags replaces it
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			want, err := exec.Command("go", "run", path).CombinedOutput()

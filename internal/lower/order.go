@@ -29,8 +29,18 @@ func (p *Program) findLateReads(file *ast.File, info *types.Info) {
 		switch node := node.(type) {
 		case *ast.AssignStmt:
 			root.group(slices.Concat(node.Lhs, node.Rhs)...)
+			if len(node.Lhs) == len(node.Rhs) {
+				for i, left := range node.Lhs {
+					p.noteAssigned(left, node.Rhs[i], info)
+				}
+			}
 		case *ast.ValueSpec:
 			root.group(node.Values...)
+			if len(node.Names) == len(node.Values) {
+				for i, name := range node.Names {
+					p.noteAssigned(name, node.Values[i], info)
+				}
+			}
 		case *ast.ReturnStmt:
 			root.group(node.Results...)
 		case *ast.SendStmt:
@@ -55,6 +65,36 @@ func (p *Program) findLateReads(file *ast.File, info *types.Info) {
 			for _, e := range node.List {
 				root.group(e)
 			}
+		}
+	}
+}
+
+// noteAssigned records where go/ssa will place the value that a variable is given.
+// Later statements use that very value, but have no say in how it is evaluated.
+func (p *Program) noteAssigned(variable, value ast.Expr, info *types.Info) {
+	if t := info.TypeOf(variable); t == nil || types.IsInterface(t) {
+		return
+	}
+	switch e := ast.Unparen(value).(type) {
+	case *ast.Ident:
+		p.assigned[e.Pos()] = true
+	case *ast.SelectorExpr:
+		p.assigned[e.Sel.Pos()] = true
+	case *ast.StarExpr:
+		p.assigned[e.Star] = true
+	case *ast.IndexExpr:
+		p.assigned[e.Lbrack] = true
+	case *ast.BinaryExpr:
+		p.assigned[e.OpPos] = true
+	case *ast.CompositeLit:
+		p.assigned[e.Lbrace] = true
+	case *ast.UnaryExpr:
+		if p.assigned[e.OpPos] = true; e.Op == token.AND || e.Op == token.ADD { // which are no instructions
+			p.noteAssigned(variable, e.X, info)
+		}
+	case *ast.CallExpr:
+		if p.assigned[e.Lparen] = true; info.Types[e.Fun].IsType() { // nor need a conversion be
+			p.noteAssigned(variable, e.Args[0], info)
 		}
 	}
 }

@@ -33,7 +33,8 @@ type Program struct {
 	instances map[*ssa.Function]*host.Func // of the methods of generic types
 	bodies    map[string]*types.Package    // by the file of package generic that they are in
 
-	late map[token.Pos]token.Pos // the call that a read comes after
+	late     map[token.Pos]token.Pos // the call that a read comes after
+	assigned map[token.Pos]bool      // the values that variables are given
 
 	localArguments map[*types.TypeName][]types.Type // of the types declared in generic functions
 
@@ -49,15 +50,15 @@ type Program struct {
 // NewProgram returns an empty program, whose code will run on the machine.
 func NewProgram(fset *token.FileSet, machine *host.Machine) *Program {
 	return &Program{
-		machine:        machine,
-		ssa:            ssa.NewProgram(fset, ssa.InstantiateGenerics|ssa.BareInits),
-		first:          map[types.Object]types.Object{},
-		globals:        map[types.Object]unsafe.Pointer{},
-		funcs:          map[types.Object]*host.Func{},
-		generics:       map[types.Object]*genericFunc{},
-		instances:      map[*ssa.Function]*host.Func{},
-		bodies:         map[string]*types.Package{},
-		late:           map[token.Pos]token.Pos{},
+		machine:   machine,
+		ssa:       ssa.NewProgram(fset, ssa.InstantiateGenerics|ssa.BareInits),
+		first:     map[types.Object]types.Object{},
+		globals:   map[types.Object]unsafe.Pointer{},
+		funcs:     map[types.Object]*host.Func{},
+		generics:  map[types.Object]*genericFunc{},
+		instances: map[*ssa.Function]*host.Func{},
+		bodies:    map[string]*types.Package{},
+		assigned:  map[token.Pos]bool{}, late: map[token.Pos]token.Pos{},
 		localArguments: map[*types.TypeName][]types.Type{},
 		inner:          map[*ssa.Function]*host.Func{},
 	}

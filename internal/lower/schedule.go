@@ -17,13 +17,25 @@ func (p *Program) schedule(blocks []*ssa.BasicBlock) (order map[*ssa.BasicBlock]
 	for _, block := range blocks {
 		all = append(all, block.Instrs...)
 	}
-	calls, early := map[token.Pos]int{}, map[ssa.Value]bool{}
+	calls := map[token.Pos]int{}
+	early := map[ssa.Value]int{} // for the parts of an operand that is copied early, the last call within it
 	for i, instr := range all {
 		if isCall(instr) {
 			calls[instr.Pos()] = i
 		}
 		for _, v := range copiedEarly(instr) {
-			markOperands(v, early)
+			parts, last := map[ssa.Value]bool{}, 0
+			p.markOperands(v, parts)
+			for part := range parts {
+				if isCall(part.(ssa.Instruction)) {
+					last = max(last, calls[part.Pos()])
+				}
+			}
+			for part := range parts {
+				if _, inner := early[part]; !inner {
+					early[part] = last
+				}
+			}
 		}
 	}
 
@@ -37,8 +49,11 @@ func (p *Program) schedule(blocks []*ssa.BasicBlock) (order map[*ssa.BasicBlock]
 		}
 		v, _ := instr.(ssa.Value)
 		wait := 0
-		if call, late := p.late[instr.Pos()]; late && isRead(instr) && !early[v] {
+		if call, late := p.late[instr.Pos()]; late && isRead(instr) {
 			wait = calls[call]
+			if last, copied := early[v]; copied {
+				wait = min(wait, last)
+			}
 		}
 		if _, isPhi := instr.(*ssa.Phi); !isPhi {
 			for _, operand := range instr.Operands(nil) {
@@ -106,15 +121,18 @@ func isLiteral(v ssa.Value) bool {
 	return ok && (alloc.Comment == "complit" || alloc.Comment == "slicelit")
 }
 
-// markOperands marks a value and all in its expression that it is computed from.
-func markOperands(v ssa.Value, marked map[ssa.Value]bool) {
+// markOperands marks a value and all in its expression that it is computed from, as far as the calls.
+func (p *Program) markOperands(v ssa.Value, marked map[ssa.Value]bool) {
 	instr, ok := v.(ssa.Instruction)
-	if _, isPhi := v.(*ssa.Phi); !ok || isPhi || marked[v] || isCall(instr) {
+	if !ok || marked[v] || p.isAssigned(v) {
 		return
 	}
 	marked[v] = true
+	if _, isPhi := v.(*ssa.Phi); isPhi || isCall(instr) {
+		return
+	}
 	for _, operand := range instr.Operands(nil) {
-		markOperands(*operand, marked)
+		p.markOperands(*operand, marked)
 	}
 	if !isLiteral(rootOf(v)) {
 		return
@@ -122,12 +140,15 @@ func markOperands(v ssa.Value, marked map[ssa.Value]bool) {
 	for _, user := range *v.Referrers() {
 		switch user := user.(type) {
 		case *ssa.Store:
-			markOperands(user.Val, marked)
+			p.markOperands(user.Val, marked)
 		case *ssa.FieldAddr, *ssa.IndexAddr:
-			markOperands(user.(ssa.Value), marked)
+			p.markOperands(user.(ssa.Value), marked)
 		}
 	}
 }
+
+// isAssigned reports whether a value is that of a variable, from an earlier statement.
+func (p *Program) isAssigned(v ssa.Value) bool { return v.Pos().IsValid() && p.assigned[v.Pos()] }
 
 // copiedEarly returns the operands that the compiler evaluates where they stand.
 // It does so when it needs the address of a value that has none.
