@@ -109,7 +109,7 @@ func (t timeline) checkPlausible(p Placement) error {
 		return refuse(max(k, 0)+1, max(k, 0), "follows %s at no regular frequency", p.Step)
 	}
 	const harmless = 24 // missing values that need no explaining
-	inOrder := slices.IsSorted(t.order) || slices.IsSortedFunc(t.order, func(i, j int) int { return j - i })
+	inOrder := t.inOrder()
 	for _, end := range [][3]int{{0, 1, 0}, {n - 1, n - 2, n - 2}} {
 		gap, row := int(steps[end[2]]), t.order[end[0]]
 		misplaced := !inOrder && row != 0 && row != n-1

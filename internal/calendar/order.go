@@ -11,15 +11,17 @@ func Place(stamps []Stamp, order Order, step Step) (Placement, error) {
 	if err := checkYearless(stamps, step); err != nil {
 		return Placement{}, err
 	}
+	if order == EitherOrder {
+		if err := checkYearFirst(stamps, step); err != nil {
+			return Placement{}, err
+		}
+	}
 	settleCenturies(stamps)
 	first := slices.IndexFunc(stamps, func(s Stamp) bool { return s.swapped() != s })
 	if first < 0 {
 		return place(stamps, step)
 	}
-	swapped := make([]Stamp, len(stamps))
-	for i, s := range stamps {
-		swapped[i] = s.swapped()
-	}
+	swapped := allSwapped(stamps)
 	invalid := func(s Stamp) bool { return !s.Valid() }
 	notDayFirst, notMonthFirst := slices.IndexFunc(stamps, invalid), slices.IndexFunc(swapped, invalid)
 	if order == EitherOrder && stamps[first].dotted {
@@ -42,14 +44,19 @@ func Place(stamps []Stamp, order Order, step Step) (Placement, error) {
 	return placeEither(stamps, swapped, first, step)
 }
 
+func allSwapped(stamps []Stamp) []Stamp {
+	swapped := make([]Stamp, len(stamps))
+	for i, s := range stamps {
+		swapped[i] = s.swapped()
+	}
+	return swapped
+}
+
 // placeEither takes the reading that gives a regular frequency, if only one does.
 func placeEither(dayFirst, monthFirst []Stamp, witness int, step Step) (Placement, error) {
 	a, errA := place(dayFirst, step)
 	b, errB := place(monthFirst, step)
-	regular := func(p Placement, err error) bool {
-		return err == nil && 2*len(p.Positions) >= p.Len && (p.Step.usual() || p.Step == step)
-	}
-	switch regularA, regularB := regular(a, errA), regular(b, errB); {
+	switch regularA, regularB := errA == nil && a.regular(step), errB == nil && b.regular(step); {
 	case errA == nil && errB == nil && a.Calendar == b.Calendar && slices.Equal(a.Positions, b.Positions):
 		return a, nil
 	case regularA && !regularB && (errB != nil || b.filled() <= a.filled()):

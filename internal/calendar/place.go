@@ -19,6 +19,11 @@ type Placement struct {
 
 func (p Placement) filled() float64 { return float64(len(p.Positions)) / float64(p.Len) }
 
+// regular reports whether half of the dates are there, at a step that has a name or was given.
+func (p Placement) regular(given Step) bool {
+	return 2*len(p.Positions) >= p.Len && (p.Step.usual() || p.Step == given)
+}
+
 // A DateError says what is wrong with one of the dates.
 type DateError struct {
 	At      int    // its index
@@ -86,9 +91,15 @@ func place(stamps []Stamp, step Step) (Placement, error) {
 			"choose one with series.Where(column, value)", once)
 	}
 	if step.Count != 0 {
+		if err := t.checkFiscalYears(step); err != nil {
+			return Placement{}, err
+		}
 		return t.onGiven(step)
 	}
 	step, ticks := t.findStep()
+	if err := t.checkFiscalYears(step); err != nil {
+		return Placement{}, err
+	}
 	p, err := t.onSteps(step, ticks)
 	if err != nil {
 		return p, err

@@ -130,8 +130,7 @@ func (s *sheet) chooseColumn() (int, error) {
 	values := s.valueColumns()
 	switch {
 	case s.MayBeOneColumn:
-		return 0, s.errorf(s.sample[0], `%s may be one number or several; add series.DecimalComma() or series.Separator("") for one, `+
-			`or choose a column, as in series.Column("2")`, s.quoteRow(s.sample[0]))
+		return 0, s.oneOrSeveral(s.sample[0])
 	case len(values) == 1:
 		return values[0], nil
 	case len(values) == 0:
@@ -152,7 +151,26 @@ func (s *sheet) chooseColumn() (int, error) {
 	if len(values) == 12 && s.key.stamp != nil {
 		hint = ", or if they are months, head them Jan to Dec"
 	}
-	return 0, s.errorf(at, "the columns %s all hold values; choose one, as in series.Column(%s)%s", grid.List(names), grid.Quote(names[0]), hint)
+	return 0, s.errorf(at, "the columns %s hold values; choose one, as in series.Column(%s)%s", grid.List(names), grid.Quote(names[0]), hint)
+}
+
+// oneOrSeveral names only the options that would make one number of the row.
+func (s *sheet) oneOrSeveral(row grid.Row) error {
+	options := `series.Separator("")`
+	if s.Grid.Separator == ',' {
+		line := strings.Join(row.Cells, ",")
+		_, _, hasThousands := grid.ParseNumber(line, grid.Point)
+		_, _, hasDecimals := grid.ParseNumber(line, grid.Comma)
+		switch {
+		case hasThousands && hasDecimals:
+			options = "series.DecimalPoint() or series.DecimalComma()"
+		case hasDecimals:
+			options = "series.DecimalComma()"
+		case hasThousands:
+			options = "series.DecimalPoint()"
+		}
+	}
+	return s.errorf(row, `%s may be one number or several; add %s for one, or choose a column, as in series.Column("2")`, s.quoteRow(row), options)
 }
 
 // label returns what series.Column would call a column.

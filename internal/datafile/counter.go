@@ -12,7 +12,8 @@ import (
 // pandas' index do, or counts time in equal steps.
 func (s *sheet) countsRows(c int) bool {
 	col := s.columns[c]
-	unnamed := s.name(c) == "" && (c == 0 || s.header >= 0 && s.sample[0].Cell(c) == "0")
+	leftmost := !slices.ContainsFunc(s.columns[:c], func(before column) bool { return before.filled > 0 }) // a table need not start in A1
+	unnamed := s.name(c) == "" && (leftmost || s.header >= 0 && s.sample[0].Cell(c) == "0")
 	if !col.holdsValues() || col.role == noRole && !unnamed || len(s.columns) == 1 {
 		return false
 	}
@@ -30,7 +31,7 @@ func (s *sheet) countsRows(c int) bool {
 	step, even := usualStep(numbers)
 	if col.role == rowRole || unnamed && s.header >= 0 {
 		// An "index" may as well be one of prices.
-		return integers && (unnamed && c == 0 || len(numbers) == 1 || math.Abs(step) <= 1 && 3*even >= 2*(len(numbers)-1))
+		return integers && (unnamed && leftmost || len(numbers) == 1 || math.Abs(step) <= 1 && 3*even >= 2*(len(numbers)-1))
 	}
 	if s.header < 0 {
 		return step == 1 && (numbers[0] == 0 || numbers[0] == 1) && len(numbers) > 2 && 5*even >= 4*(len(numbers)-1)

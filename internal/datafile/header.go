@@ -217,15 +217,20 @@ func (s *sheet) asHeader(row grid.Row) ([]string, float64) {
 		return nil, 0
 	case !cued && (filled == 1 && names[0] != "" && top.Width() > 1 || len(names) < s.width && len(words(names[0])) > 1):
 		return nil, 0 // a title
+	case !cued && isCaption(names[0]) && s.width > 1 && len(names) != s.width:
+		return nil, 0
 	case s.Grid.Separator == grid.Spaces && len(names) != s.width && (!cued || len(names) > 2*s.width) && len(names) < 13:
 		return nil, 0
 	}
 	distinct := slices.Compact(slices.Sorted(slices.Values(append(names, ""))))
 	score := float64(min(len(distinct)-1, max(s.width, 13)))
+	if row.Quoted && row.Cell(0) == "" {
+		score++ // R's name for its row names
+	}
 	if slices.ContainsFunc(names, isUnit) {
 		score -= 0.5
 	}
-	if len(names) > s.width && s.width == 1 {
+	if len(names) > s.width && s.width == 1 || s.width > 1 && isCaption(names[0]) {
 		score /= 100
 	}
 	if dating && (len(names) < 2 || grid.KindOf(names[1]) != grid.Date) { // not "Date,2021-12-08"

@@ -100,6 +100,9 @@ func Find(g grid.Grid, o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	if len(body) == 1 && s.header < 0 && s.key.columns == nil && s.Column == "" && body[0].Width() > 1 {
+		return Result{}, s.errorf(body[0], "the file holds no table; its only number is in %s", s.quoteRow(body[0]))
+	}
 	values, err := s.numbers(body, column)
 	if err != nil {
 		return Result{}, err

@@ -105,6 +105,11 @@ func isNumberWithWord(text string) bool {
 	return len(parts) == 2 && slices.ContainsFunc(parts, grid.IsNumber) && !strings.ContainsAny(text, ":©")
 }
 
+// isCaption reports whether a cell starts like "Table 3: Sales" or "Unit:".
+func isCaption(cell string) bool {
+	return (strings.Contains(cell, ": ") || strings.HasSuffix(cell, ":")) && roleOf(cell) == noRole
+}
+
 // isUnit reports whether a name looks more like "1000 t" or "[EUR]".
 func isUnit(name string) bool {
 	return name != "" && strings.ContainsRune("0123456789([%$-", rune(name[0]))
@@ -138,7 +143,7 @@ func looksLikeNumber(text string) bool {
 		return true // a spreadsheet's #DIV/0!
 	}
 	if !hasDigit(text) {
-		return slices.Contains([]string{"inf", "infinity"}, calendar.Fold(text))
+		return slices.Contains([]string{"inf", "infinity"}, calendar.Fold(text)) || slices.Contains([]string{"-", "–", "—", "－"}, text)
 	}
 	if grid.IsNumber(strings.NewReplacer("O", "0", "o", "0", "l", "1", "I", "1").Replace(text)) && len(text) > 2 {
 		return true

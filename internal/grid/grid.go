@@ -4,12 +4,16 @@ package grid
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"slices"
+	"strings"
+
+	"kalmanac/internal/safefile"
 )
 
 // The limits on a file. A workbook is measured unpacked.
@@ -104,6 +108,8 @@ func Parse(data []byte, o Options) (Grid, error) {
 		return Grid{}, errors.New("this is an old .xls workbook, or one with a password; save it as .xlsx without one, or as CSV")
 	case bytes.HasPrefix(data, []byte("\x1f\x8b")):
 		return Grid{}, errors.New("the file is compressed with gzip; unpack it first")
+	case (bytes.HasPrefix(data, []byte("{")) || bytes.HasPrefix(data, []byte("["))) && json.Valid(data):
+		return Grid{}, errors.New("this is JSON; save the series as CSV")
 	case o.Sheet != "":
 		return Grid{}, errors.New("series.Sheet is for workbooks, and this is not one")
 	}
@@ -117,7 +123,10 @@ func Parse(data []byte, o Options) (Grid, error) {
 }
 
 func load(path string) ([]byte, error) {
-	f, err := os.Open(path)
+	if strings.HasPrefix(path, "http://") || strings.HasPrefix(path, "https://") {
+		return nil, errors.New("this is a web address, not a file; download it first")
+	}
+	f, err := os.Open(safefile.ExpandHome(path))
 	if err != nil {
 		return nil, err
 	}

@@ -19,14 +19,23 @@ func parseText(text string, o Options) (Grid, error) {
 		}
 		text = text[len(first):]
 	}
-	if g.Separator == 0 {
-		g.Separator, g.MayBeOneColumn = findSeparator(excerpt(text), o.Mark)
-	}
 	var err error
+	if g.Separator == 0 {
+		sample := excerpt(text)
+		g.Separator, g.MayBeOneColumn = findSeparator(sample, o.Mark)
+		if g.MayBeOneColumn && g.Separator == ',' && o.Mark == Point && o.Wanted == nil {
+			g.Separator, g.MayBeOneColumn = OneColumn, false
+		}
+		if g.Separator == Spaces || g.Separator == ',' {
+			if g.Separator, err = separatorAfterLabels(sample, g.Separator, o.Mark); err != nil {
+				return Grid{}, err
+			}
+		}
+	}
 	if g.Rows, err = split(text, g.Separator); err != nil {
 		return Grid{}, err
 	}
-	if g.Separator == Spaces {
+	if g.Separator == Spaces && !fillBlankMonths(g.Rows, text) {
 		rejoin(g.Rows, text)
 	}
 	for i, row := range g.Rows {
@@ -88,7 +97,7 @@ func findSeparator(text string, mark Mark) (separator rune, mayBeOneColumn bool)
 	case separator == ',' && mark == Comma:
 		return OneColumn, false
 	case separator == ',' || separator == Spaces:
-		return splitOrNot(bestRows, separator)
+		return splitOrNot(bestRows, text, separator)
 	}
 	return separator, false
 }
@@ -127,7 +136,7 @@ func legibility(rows []Row) (score float64, divided bool) {
 }
 
 // splitOrNot decides about lines like 1871,963 or 12 345, which are one number or two.
-func splitOrNot(rows []Row, separator rune) (rune, bool) {
+func splitOrNot(rows []Row, text string, separator rune) (rune, bool) {
 	var header Row
 	var data []Row
 	for _, row := range rows {
@@ -139,6 +148,9 @@ func splitOrNot(rows []Row, separator rune) (rune, bool) {
 	}
 	if len(data) == 0 {
 		return separator, false
+	}
+	if separator == ',' && len(header.Cells) > 1 && isTitle(lineOf(text, header)) {
+		header = Row{}
 	}
 	rising, even := 0, true
 	for i, row := range data[1:] {

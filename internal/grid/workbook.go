@@ -100,7 +100,7 @@ func (b workbook) chooseSheet(o Options) (Grid, error) {
 		for _, g := range sheets {
 			names = append(names, g.Sheet)
 		}
-		return Grid{}, fmt.Errorf("the sheets %s all hold numbers; choose one, as in series.Sheet(%q)", List(names), names[0])
+		return Grid{}, fmt.Errorf("the sheets %s hold numbers; choose one, as in series.Sheet(%q)", List(names), names[0])
 	}
 	return sheets[0], nil
 }

@@ -25,7 +25,7 @@ func WriteBytes(path string, data []byte) error {
 // An existing file keeps its permissions and a link keeps its target; a
 // read-only file is refused. A device or a pipe is written directly.
 func Write(path string, fill func(io.Writer) error) error {
-	err := write(path, fill)
+	err := write(ExpandHome(path), fill)
 	if err == nil {
 		return nil
 	}

@@ -2,7 +2,10 @@ package table
 
 import (
 	"encoding/csv"
+	"fmt"
 	"io"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"kalmanac/internal/safefile"
@@ -17,6 +20,10 @@ func (t Table) WriteCSV(path string) error {
 // old file whole. Text that a spreadsheet would run as a formula gets an
 // apostrophe in front, which Unguard takes off. Format numbers with Exact.
 func WriteCSV(path string, header []string, n int, row func(i int) []string) error {
+	// The file that she read from is the likeliest one to have such a name.
+	if ext := strings.ToLower(filepath.Ext(path)); slices.Contains([]string{".xlsx", ".xlsm", ".xls", ".ods"}, ext) {
+		return fmt.Errorf("cannot write %s: WriteCSV writes text, not a workbook; end the name in .csv", path)
+	}
 	return safefile.Write(path, func(w io.Writer) error {
 		out := csv.NewWriter(w)
 		var record []string

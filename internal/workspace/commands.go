@@ -12,6 +12,7 @@ import (
 
 	"kalmanac/internal/cell"
 	"kalmanac/internal/media"
+	"kalmanac/internal/safefile"
 	"kalmanac/internal/table"
 )
 
@@ -150,7 +151,7 @@ func (w *Workspace) loadFile(ctx context.Context, path string) *Failure {
 	if w.loading == maxLoadDepth {
 		return failure(usageError, fmt.Sprintf("%%load %s: files load each other more than %d deep", path, maxLoadDepth))
 	}
-	sources, err := w.load(path)
+	sources, err := w.load(safefile.ExpandHome(path))
 	if err != nil {
 		return failure(usageError, "%load: "+err.Error())
 	}

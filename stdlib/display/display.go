@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"kalmanac/internal/media"
+	"kalmanac/internal/safefile"
 )
 
 // Show shows each value in the richest form that it has: a series, a fit or a matrix
@@ -67,7 +68,7 @@ func Image(data []byte) error {
 
 // ImageFile shows a PNG, JPEG, GIF or SVG file.
 func ImageFile(path string) error {
-	data, err := os.ReadFile(path)
+	data, err := os.ReadFile(safefile.ExpandHome(path))
 	if err != nil {
 		return err
 	}
