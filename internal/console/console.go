@@ -61,7 +61,7 @@ func (c *Console) Style() media.Style {
 	if columns == 0 {
 		return media.Style{}
 	}
-	return media.Style{Columns: max(min(columns-1, maxColumns), 1), Rows: max(min(rows-2, maxRows), 1)}
+	return media.Style{Columns: max(min(columns-1, maxColumns), 1), Rows: max(min(rows-2, maxRows), 1), LineLength: columns}
 }
 
 // Print writes text as it is.

@@ -116,3 +116,10 @@ func TestAFinePNGIsShownAtItsTrueSize(t *testing.T) {
 		}
 	}
 }
+
+func TestATableIsFoldedInANarrowTerminal(t *testing.T) {
+	b, err := Of(mat.NewDense(1, 3, []float64{1000, 2000, 3000}), Style{LineLength: 13})
+	if want := "1 × 3 matrix\n      0     1\n0  1000  2000\n\n      2\n0  3000"; err != nil || b.Text != want {
+		t.Errorf("got %q, %v, want %q", b.Text, err, want)
+	}
+}

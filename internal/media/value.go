@@ -9,12 +9,15 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/table"
 )
 
 // A Style says which forms are wanted, so that no time goes into the others.
 type Style struct {
 	Rich          bool // HTML, pictures and the like, besides text
 	Columns, Rows int  // the room for a drawing in a terminal, or 0 where there is none
+	LineLength    int  // that of the terminal, to which tables are folded
 }
 
 // Of returns the forms of a value. A value offers them through the methods
@@ -33,11 +36,18 @@ func Of(value any, style Style) (Bundle, error) {
 	}
 	if draw := method[func(int, int) string](value, "Text"); draw != nil && style.Columns > 0 {
 		b.Text = draw(style.Columns, style.Rows)
+	} else if style.LineLength > 0 && isTable(value) {
+		b.Text = table.Fold(b.Text, style.LineLength)
 	}
 	if !style.Rich {
 		return b, nil
 	}
 	return enrich(b, value)
+}
+
+func isTable(value any) bool {
+	_, isMatrix := addressed(value).(mat.Matrix)
+	return isMatrix || compiledMethod(addressed(value), "HTML") != nil
 }
 
 // keptMistake returns the error that a series, a model or a chart carries in place of a content.

@@ -36,11 +36,25 @@ func Fixed(x float64, decimals int) string {
 
 // Column formats values with the same number of decimals, so that their points
 // line up. Where their sizes differ too much for that, it falls back on Number.
-func Column(values []float64) []string {
+func Column(values []float64) []string { return column(values, 6) }
+
+// DataColumn is Column with all the digits of values that have few enough to
+// have been typed, so that they can be checked against their file.
+func DataColumn(values []float64) []string {
+	const typed = 12
+	for _, x := range values {
+		if back, _ := strconv.ParseFloat(Digits(x, typed), 64); back != x && !math.IsNaN(x) {
+			return Column(values)
+		}
+	}
+	return column(values, typed)
+}
+
+func column(values []float64, digits int) []string {
 	texts := make([]string, len(values))
 	decimals, largest, aligned := 0, 0.0, true
 	for i, x := range values {
-		texts[i] = Number(x)
+		texts[i] = Digits(x, digits)
 		if strings.Contains(texts[i], "e") {
 			aligned = false
 		} else if _, fraction, ok := strings.Cut(texts[i], "."); ok {

@@ -79,3 +79,41 @@ func TestCSVKeepsFormulasAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestDataKeepTheirDigits(t *testing.T) {
+	for want, values := range map[string][]float64{
+		"1000000.10 NaN 1000000.25": {1000000.1, math.NaN(), 1000000.25},
+		"12345.678 2.000":           {12345.678, 2},
+		"3.14159 2.00000":           {math.Pi, 2},
+	} {
+		if got := strings.Join(DataColumn(values), " "); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestFoldRepeatsTheFirstColumn(t *testing.T) {
+	text := Table{
+		Title:  "A title that is longer than the room",
+		Header: []string{"model", "p", "log likelihood", "GIC", "note"},
+		Rows:   [][]string{{"a + b", "5", "236.54", "-460.61", "bound"}, nil, {"売上", "3", "216.82", "-419.61"}},
+		Notes:  []string{"A note."},
+	}.Text()
+	const want = `A title that is longer than the room
+model    p  log likelihood
+a + b    5          236.54
+...    ...             ...
+売上     3          216.82
+
+model      GIC   note
+a + b  -460.61  bound
+...        ...    ...
+売上   -419.61
+A note.`
+	if got := Fold(text, 26); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+	if got := Fold(text, 42); got != text {
+		t.Errorf("a table that fits became\n%s", got)
+	}
+}

@@ -34,7 +34,7 @@ func (t Table) Text() string {
 				cells[c] = pad + text
 			}
 		}
-		lines = append(lines, strings.TrimRight(strings.Join(cells, "  "), " "))
+		lines = append(lines, strings.TrimRight(strings.Join(cells, gutter), " "))
 	}
 	for _, note := range t.Notes {
 		for line := range strings.SplitSeq(note, "\n") {

@@ -30,7 +30,7 @@ func (s Series) table() table.Table {
 		shown = append(shown, s.values[i])
 		return []string{s.Label(i), ""}
 	})
-	texts := table.Column(shown)
+	texts := table.DataColumn(shown)
 	for _, row := range t.Rows {
 		if row != nil {
 			row[1], texts = texts[0], texts[1:]
