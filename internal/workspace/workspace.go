@@ -107,7 +107,7 @@ func (w *Workspace) runGo(ctx context.Context, source Source) *Failure {
 		return nil
 	}
 	if f, ok := errors.AsType[*Failure](err); ok {
-		return f
+		return withHabitHint(f)
 	}
 	return failure(cell.UnreadError, source.Label+": "+err.Error())
 }

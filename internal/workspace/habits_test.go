@@ -1,0 +1,42 @@
+package workspace
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestHabitsOfRAndPythonGetAHint(t *testing.T) {
+	f := newFixture(t, "y := series.Nile()\nknown := 1.0")
+	for source, want := range map[string]string{
+		"# a comment":                   "a comment starts with //",
+		"series.Read('a.csv')":          `text goes in double quotes: "a.csv"`,
+		`series.Read("C:\Users\a.csv")`: "backslashes stay as they are between backquotes: `C:\\Users\\a.csv`",
+		"x <- 3":                        "write x := to define a variable, and x = to change it",
+		"known <- 3":                    "write known := to define a variable, and known = to change it",
+		"x = 3":                         "write x := to define a variable",
+		"help(ssm.Fit)":                 "write ?ssm.Fit",
+		"help":                          "write %help",
+		"on := TRUE":                    "write true or false",
+		"v := []float64{1, NA}":         "a missing value is math.NaN()",
+		"v := c(1, 2.5)":                "write []float64{1, 2.5}",
+		`z := series.Read("a.csv")`:     "if the second value is an error, write z, err :=",
+		`series.Read("a.csv").Log()`:    "give the result a name first, as in: result, err := ...",
+		"len(y)":                        "write y.Len()",
+		"y[0]":                          "a series' Values() are its numbers; Slice and Between cut it",
+		"y[1:3]":                        "a series' Values() are its numbers; Slice and Between cut it",
+		"y * 2":                         "a series has no arithmetic: change its Values() in a loop, and give them to WithValues(0, values)",
+		"chart.Series(y.Values())":      "series.Of makes a series of numbers",
+		`series.Read("a.csv", "sales")`: `to choose a column, write series.Column("sales")`,
+		"known = unknown":               "",
+		"x == 3":                        "",
+	} {
+		failure := f.Run(t.Context(), "cell", source)
+		if failure == nil {
+			t.Fatalf("%s ran", source)
+		}
+		_, got, _ := strings.Cut(strings.Join(failure.Report, "\n"), "hint: ")
+		if got, _, _ = strings.Cut(got, "\n"); got != want {
+			t.Errorf("%s: got %q, want the hint %q", source, failure.Report, want)
+		}
+	}
+}
