@@ -118,3 +118,20 @@ func TestSIGINTEndsARunAndKeepsWhatItPrinted(t *testing.T) {
 	contains(t, u.read("loop.ipynb"), `"started\n"`, "Interrupted")
 	lacks(t, u.read("loop.ipynb"), "after")
 }
+
+func TestAClosedPipeDoesNotCostTheOutputFile(t *testing.T) {
+	u := newUser(t)
+	u.write("a.go", "fmt.Println(1)\n// %%\nfmt.Println(6 * 7)\n")
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	reader.Close()
+	defer writer.Close()
+	cmd := u.command(u.binary, "run", "a.go", "--output", "a.ipynb")
+	cmd.Stdout = writer
+	if err := cmd.Run(); cmd.ProcessState.ExitCode() != 1 {
+		t.Errorf("the run ended with %v, want exit code 1 for the lost text", err)
+	}
+	contains(t, u.read("a.ipynb"), `"42\n"`)
+}

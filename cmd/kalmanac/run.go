@@ -75,6 +75,10 @@ func run(input string, outputs []string, options notebook.Options) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	if len(outputs) > 0 {
+		// A reader that leaves early, as head does, must not cost the files.
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	}
 	out := console.New(console.NewInput(os.Stdin), os.Stdout, os.Stderr)
 	err = nb.Run(ctx, out, options)
 	failed, ranAndFailed := errors.AsType[*notebook.FailedError](err)
