@@ -148,21 +148,22 @@ gap
 func TestMistakesAreKept(t *testing.T) {
 	y, one := series.Nile(), []float64{1}
 	for want, c := range map[string]*Chart{
-		"log of 0":         Series(series.Of([]float64{0}).Log()).Title("a").Size(0, 0),
-		"no values":        Series(series.Of([]float64{math.NaN()})),
-		"same kind":        Series(y, series.Of(one)),
-		"x has 1":          Lines(one, nil),
-		"give nil":         Lines(one),
-		"100 means":        Stack(Series(y), Band(y, one)),
-		"1871 is negative": Fan(y, y.Slice(0, 1), []float64{-1}),
-		"above 0":          Lines(nil, []float64{1, 0}).LogY(),
-		"not show numbers": Series(y).LogX(),
-		"2 names for 1":    Series(y).Legend("a", "b"),
-		"inches":           Series(y).Size(800, 600),
-		"at least 4":       ACF(series.Of(one)),
-		"rise or fall":     Surface([]float64{1, 1}, one, nil),
-		"no model":         Ranking("GIC", []string{"a"}, []float64{math.NaN()}),
-		"nothing to draw":  (*Chart)(nil).Title("a"),
+		"log of 0":           Series(series.Of([]float64{0}).Log()).Title("a").Size(0, 0),
+		"no values":          Series(series.Of([]float64{math.NaN()})),
+		"only one has dates": Series(y, series.Of(one)),
+		"same kind":          Overlay(Series(y), Series(series.Of(one))),
+		"x has 1":            Lines(one, nil),
+		"give nil":           Lines(one),
+		"100 means":          Stack(Series(y), Band(y, one)),
+		"1871 is negative":   Fan(y, y.Slice(0, 1), []float64{-1}),
+		"above 0":            Lines(nil, []float64{1, 0}).LogY(),
+		"not show numbers":   Series(y).LogX(),
+		"2 names for 1":      Series(y).Legend("a", "b"),
+		"inches":             Series(y).Size(800, 600),
+		"at least 4":         ACF(series.Of(one)),
+		"rise or fall":       Surface([]float64{1, 1}, one, nil),
+		"no model":           Ranking("GIC", []string{"a"}, []float64{math.NaN()}),
+		"nothing to draw":    (*Chart)(nil).Title("a"),
 	} {
 		_, err := c.PNG()
 		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(c.Text(80, 20), want) {
