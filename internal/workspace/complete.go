@@ -56,6 +56,8 @@ func (w *Workspace) Complete(source string, cursor int) Completion {
 	switch last := scan(source[:cursor] + "x").last; {
 	case last.kind == token.STRING && unfinishedImport.MatchString(source[:last.start]):
 		return finish(source[last.start+1:cursor], offers(symbols.Paths(), "module"))
+	case last.kind == token.STRING && scan(source[:last.start]).last.kind == token.LBRACK:
+		return finish("", nil) // a map's key, and no file's name
 	case last.kind == token.STRING && !strings.Contains(last.text, "\n"):
 		return finish(source[last.start+1:cursor], files(source[last.start+1:cursor]))
 	case last.kind != token.IDENT:

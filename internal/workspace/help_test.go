@@ -32,6 +32,7 @@ func TestComplete(t *testing.T) {
 		"λ‸":                               "λambda",
 		"seri‸":                            "series",
 		"fallth‸":                          "fallthrough",
+		`points["help_te‸`:                 "",
 		"math.Hyp‸":                        "Hypot",
 		"math.hyp‸":                        "Hypot",
 		"math.Hy‸pot(1, 2)":                "Hypot",
