@@ -51,6 +51,7 @@ func newEditor(input *console.Input, w *workspace.Workspace) (*editor, error) {
 	}
 	ensureSize(os.Stdout)
 	e.line = e.keys.newLiner()
+	takeCtrlCAsKey(os.Stdin)
 	if e.raw, err = liner.TerminalMode(); err != nil {
 		e.line.Close()
 		return nil, err

@@ -18,3 +18,13 @@ func ensureSize(terminal *os.File) {
 		_ = unix.IoctlSetWinsize(fd, unix.TIOCSWINSZ, &unix.Winsize{Row: 24, Col: 80}) // or it reads plain lines
 	}
 }
+
+// takeCtrlCAsKey stops Ctrl-C from being a signal. The editor does that only
+// after it has shown its prompt, and would miss one that comes at once.
+func takeCtrlCAsKey(terminal *os.File) {
+	fd := int(terminal.Fd())
+	if mode, err := unix.IoctlGetTermios(fd, getTermios); err == nil {
+		mode.Lflag &^= unix.ISIG
+		_ = unix.IoctlSetTermios(fd, setTermios, mode) // or that moment stays open
+	}
+}

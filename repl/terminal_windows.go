@@ -7,3 +7,5 @@ const feedsEditor = false
 
 // ensureSize has nothing to do: a console always has a size.
 func ensureSize(*os.File) {}
+
+func takeCtrlCAsKey(*os.File) {}

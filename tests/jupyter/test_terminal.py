@@ -77,6 +77,14 @@ class REPL(Terminal):
             time.sleep(0.1)
         self.leave()
 
+    def test_ctrl_c_the_moment_that_a_prompt_shows(self) -> None:
+        for _ in range(300):
+            self.child.send("for {\r")
+            self.child.expect_exact("... ")
+            self.child.sendintr()
+            self.child.expect_exact("^C")
+            self.child.expect_exact("[1]> ")
+
     def test_a_cell_reads_what_is_typed(self):
         self.child.send('var a int; fmt.Print("num" + "ber? "); fmt.Scan(&a); a * 2\r')
         self.child.expect_exact("number? ")
