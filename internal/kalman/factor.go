@@ -29,15 +29,36 @@ type factor[T any] struct {
 // newFactor returns the factor at the first step. The system's derivatives are carried.
 func newFactor[T any](o arith.Ops[T], s *System) *factor[T] {
 	size, m, d := len(s.Jet), s.States, len(s.Diffuse)
-	f := &factor[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, layout: newLayout(s), columns: d}
+	f := &factor[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, layout: newLayout(s)}
 	f.A, f.fresh, f.moved = matrixJet[T](size, m, d), matrixJet[T](size, len(f.layout.computed), d), matrixJet[T](size, m, 0)
 	f.z, f.scalars = arith.Matrix[T](size, d), arith.Matrix[T](2, size)
 	f.gain, f.column = arith.Matrix[T](size, m), arith.Matrix[T](size, m)
 	f.eliminations, f.kept = make([]elimination[T], 0, d), make([]T, 0, d*(d-1)/2)
-	for j, i := range s.Diffuse {
-		f.A[0][i][j] = o.Of(1)
-	}
+	f.restart()
 	return f
+}
+
+func (f *factor[T]) restart() {
+	d := len(f.system.Diffuse)
+	f.columns, f.eliminations, f.kept = d, f.eliminations[:0], f.kept[:0]
+	for i, row := range f.A[0] {
+		f.A[0][i] = row[:d]
+		clear(row[:d])
+	}
+	for j, i := range f.system.Diffuse {
+		f.A[0][i][j] = f.ops.Of(1)
+	}
+}
+
+// reusedFactor is newFactor for a system without derivatives, in the memory of spare if that fits.
+func reusedFactor(spare *factor[float64], s *System) *factor[float64] {
+	l := newLayout(s)
+	if spare == nil || len(spare.A[0]) != s.States || cap(spare.z[0]) != len(s.Diffuse) || len(spare.fresh[0]) != len(l.computed) {
+		return newFactor(arith.Plain{}, s)
+	}
+	spare.system, spare.layout = s, l
+	spare.restart()
+	return spare
 }
 
 // predict replaces A with F A.
@@ -93,8 +114,8 @@ func (f *factor[T]) spend(pivot int) {
 	f.addScaled(f.gain, 1, inverse, f.column)
 	f.subOuter(f.A, f.gain, f.z)
 	if spent := len(f.system.Diffuse) - f.columns; spent > len(f.eliminations) { // else the step is being repeated
-		f.kept = append(f.kept[len(f.kept):], f.z[0]...)
-		f.eliminations = append(f.eliminations, elimination[T]{pivot, inverse[0], f.kept})
+		f.kept = append(f.kept, f.z[0]...)
+		f.eliminations = append(f.eliminations, elimination[T]{pivot, inverse[0], f.kept[len(f.kept)-f.columns:]})
 	}
 }
 

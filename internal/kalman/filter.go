@@ -44,6 +44,10 @@ type Filter struct {
 	Y    []float64
 	Omit []bool // observations that are filtered but have no term; may be nil
 
+	// Level is taken from Y for the likelihood, which spares digits. The diffuse states must
+	// take up any constant.
+	Level float64
+
 	// Forward leaves every step to the differential filter, as a check on the sweep.
 	Forward bool
 
@@ -57,12 +61,13 @@ type Filter struct {
 	plan    *plan
 	planned *System // the diffuse part that the plan was made for
 	spare   *System // room for the next one
+	room    planRoom
 	arena   arena
 }
 
 // Reset makes the filter ready for another series, keeping only its buffers.
 func (f *Filter) Reset(y []float64, omit []bool) {
-	*f = Filter{Y: y, Omit: omit, spare: cmp.Or(f.spare, f.planned), arena: f.arena.trimmed()}
+	*f = Filter{Y: y, Omit: omit, spare: cmp.Or(f.spare, f.planned), room: f.room, arena: f.arena.trimmed()}
 }
 
 // Memory returns about how many numbers an evaluation holds, apart from its tape.
@@ -89,6 +94,7 @@ type evaluation struct {
 	want   Want
 	result *Result
 
+	level       float64
 	concentrate bool
 	accuracy    float64 // the relative error that rounding may leave in a prediction variance
 }
@@ -104,7 +110,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 	if err := f.replan(ctx, s); err != nil {
 		return nil, err
 	}
-	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want}
+	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want, level: f.Level}
 	if e.accuracy = tolerance; f.Rough {
 		e.accuracy *= 1e3
 	}
@@ -176,7 +182,7 @@ func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
 		if err := pace.step(); err != nil {
 			return origin{}, err
 		}
-		outcome, err := f.step(n, e.y[n])
+		outcome, err := f.step(n, e.y[n]-e.level)
 		if err != nil {
 			return origin{}, err
 		}
@@ -229,7 +235,7 @@ func (f *Filter) replan(ctx context.Context, s *System) (err error) {
 		return nil
 	}
 	f.planned = nil
-	if f.plan, err = newPlan(ctx, part, f.Y, first, 0); err == nil {
+	if f.plan, err = (planning{ctx, part, f.Y, first, &f.room}).from(0); err == nil {
 		f.planned, f.spare = part, nil
 	}
 	return err

@@ -15,6 +15,7 @@ type forward[T any] struct {
 	plan   *plan
 	spent  int // how many of the plan's spends are done
 	gauge  gauge
+	drift  drift
 
 	x       [][]T
 	V       [][][]T
@@ -37,6 +38,7 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 	}
 	size, m := len(s.Jet), s.States
 	f := &forward[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, plan: p, gauge: gauge{limit: limit}}
+	f.drift = newDrift(s, p.first, limit)
 	f.V, f.FV = matrixJet[T](size, m, m), matrixJet[T](size, m, m)
 	vectors, scalars := matrixJet[T](4, size, m), arith.Matrix[T](6, size)
 	f.x, f.u, f.K, f.work = vectors[0], vectors[1], vectors[2], vectors[3]
@@ -93,7 +95,14 @@ func (f *forward[T]) step(n int, y float64) (outcome, error) {
 		return predicted, f.gauge.failure(n, r)
 	}
 	f.update()
+	if n >= f.drift.due && !f.driftHolds(n) {
+		return predicted, errDrift(n)
+	}
 	return predicted, nil
+}
+
+func (f *forward[T]) driftHolds(n int) bool {
+	return driftHolds(f.ops, &f.drift, n, f.ops.Float(f.r[0]), func(i int) T { return f.x[0][i] }, func(i, j int) T { return f.V[0][i][j] })
 }
 
 // predict sets x = F x and V = F V Fᵀ + W.

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"kalmanac/internal/simd"
 )
 
 // A builder stacks the usual components, all diffuse. Parameter 0 scales the noise.
@@ -38,7 +40,7 @@ func (b *builder) companion(variance float64, a ...float64) *builder {
 }
 
 func (b *builder) trend(k int, variance float64) *builder {
-	return b.companion(variance, [][]float64{{1}, {2, -1}, {3, -3, 1}}[k-1]...)
+	return b.companion(variance, [][]float64{{1}, {2, -1}, {3, -3, 1}, {4, -6, 4, -1}, {5, -10, 10, -5, 1}, {6, -15, 20, -15, 6, -1}}[k-1]...)
 }
 
 func (b *builder) seasonal(period int, variance float64) *builder {
@@ -152,7 +154,7 @@ func TestRoundingSpendsNoObservation(t *testing.T) {
 	} {
 		for level := range precisions {
 			s := c.noise(1).system()
-			p, err := newPlan(t.Context(), diffusePart(s, nil), c.y, 0, level)
+			p, err := planning{t.Context(), diffusePart(s, nil), c.y, 0, new(planRoom)}.from(level)
 			if err != nil || len(p.spends) != s.States || p.end() != c.last+1 {
 				t.Errorf("%s, in precision %d: %+v, %v; want the last at %d", name, level, p, err, c.last)
 			}
@@ -165,19 +167,27 @@ func TestTheShortcutsKeepTheLikelihood(t *testing.T) {
 		*builder
 		y []float64
 	}{
-		"quick":                    {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5).ar(1, 0.5), wiggle(5000)},
-		"increments":               {new(builder).noise(1).trend(2, 0.1).seasonal(30, 0.5).ar(1, 0.5, 0.2), wiggle(600, 0, 7, 590, 600)},
-		"increments at a gap":      {new(builder).noise(1).trend(2, 0.1).seasonal(30, 0.5), wiggle(600, 300, 301)},
-		"increments that drift":    {new(builder).noise(1).trend(3, 0).seasonal(30, 0), wiggle(20000)},
-		"increments without noise": {new(builder).trend(2, 0.1).seasonal(30, 0.5), wiggle(600)},
-		"with gaps":                {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5), wiggle(5000, 1500, 1501, 3000, 3020, 4999, 5000)},
-		"a tiny variance":          {new(builder).noise(1).trend(1, 0.1).seasonal(4, 1e-13), wiggle(50000)},
-		"a slow start from 0":      {new(builder).noise(1).trend(1, 1e-16).known(0), wiggle(50000)},
-		"a variance of zero":       {new(builder).noise(1).trend(2, 0), wiggle(50000)},
-		"slow, then it is hit":     {new(builder).noise(1).trend(1, 1e-6), wiggle(50000)},
+		"quick":                      {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5).ar(1, 0.5), wiggle(5000)},
+		"increments":                 {new(builder).noise(1).trend(2, 0.1).seasonal(30, 0.5).ar(1, 0.5, 0.2), wiggle(600, 0, 7, 590, 600)},
+		"increments on few states":   {new(builder).noise(1).trend(2, 0.1).seasonal(12, 0.5), wiggle(150)},
+		"increments that just start": {new(builder).noise(1).trend(2, 0.1).seasonal(12, 0.5), wiggle(16)},
+		"increments with no room":    {new(builder).noise(1).trend(2, 0.1).seasonal(12, 0.5), wiggle(20, 15, 20)},
+		"a long period":              {new(builder).noise(1).trend(2, 0.1).seasonal(120, 0.5), wiggle(400, 200, 201)},
+		"increments at a gap":        {new(builder).noise(1).trend(2, 0.1).seasonal(30, 0.5), wiggle(600, 300, 301)},
+		"increments that drift":      {new(builder).noise(1).trend(3, 0).seasonal(30, 0), wiggle(20000)},
+		"increments without noise":   {new(builder).trend(2, 0.1).seasonal(30, 0.5), wiggle(600)},
+		"with gaps":                  {new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5), wiggle(5000, 1500, 1501, 3000, 3020, 4999, 5000)},
+		"a tiny variance":            {new(builder).noise(1).trend(1, 0.1).seasonal(4, 1e-13), wiggle(50000)},
+		"a slow start from 0":        {new(builder).noise(1).trend(1, 1e-16).known(0), wiggle(50000)},
+		"a variance of zero":         {new(builder).noise(1).trend(2, 0), wiggle(50000)},
+		"slow, then it is hit":       {new(builder).noise(1).trend(1, 1e-6), wiggle(50000)},
 	} {
 		s := c.system() // the gradient's sweep takes no shortcut
-		agree(t, name, evaluate(t, &Filter{Y: c.y}, s, Value).Jet, evaluate(t, &Filter{Y: c.y}, s, Gradient).Jet[:1], 1e-11)
+		want := evaluate(t, &Filter{Y: c.y}, s, Gradient).Jet[:1]
+		agree(t, name, evaluate(t, &Filter{Y: c.y}, s, Value).Jet, want, 1e-11)
+		restore := simd.Portable()
+		agree(t, name+", portable", evaluate(t, &Filter{Y: c.y}, s, Value).Jet, want, 1e-11)
+		restore()
 	}
 }
 

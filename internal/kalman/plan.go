@@ -36,21 +36,32 @@ func (p *plan) end() int {
 	return p.spends[len(p.spends)-1].step + 1
 }
 
-// newPlan makes the plan for a diffusePart from the given step, in precisions from the given level up.
-func newPlan(ctx context.Context, s *System, y []float64, first, level int) (*plan, error) {
-	job := planning{ctx, s, y, first}
-	return attempt[*plan]{
-		func(o arith.Ops[float64]) (*plan, error) { return makePlan(o, job) },
-		func(o arith.Ops[arith.Pair]) (*plan, error) { return makePlan(o, job) },
-		func(o arith.Ops[*big.Float]) (*plan, error) { return makePlan(o, job) },
-	}.from(level)
-}
-
+// A planning is the work of making the plan for a diffusePart, from the step first.
 type planning struct {
 	ctx    context.Context
 	system *System
 	y      []float64
 	first  int
+	room   *planRoom
+}
+
+// A planRoom is memory that one plan after another is made in. Only the latest is valid.
+type planRoom struct {
+	factor *factor[float64]
+	spends []spend
+	gains  []simd.Term
+}
+
+// from makes the plan, in precisions from the given level up.
+func (job planning) from(level int) (*plan, error) {
+	return attempt[*plan]{
+		func(arith.Ops[float64]) (*plan, error) {
+			job.room.factor = reusedFactor(job.room.factor, job.system)
+			return makePlan(job.room.factor, job)
+		},
+		func(o arith.Ops[arith.Pair]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
+		func(o arith.Ops[*big.Float]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
+	}.from(level)
 }
 
 // diffusePart returns the entries of F and H that act on diffuse states. It reuses the
@@ -75,10 +86,10 @@ func diffusePart(s, spare *System) *System {
 	return spare
 }
 
-func makePlan[T any](o arith.Ops[T], job planning) (*plan, error) {
-	s, d := job.system, len(job.system.Diffuse)
-	p := &plan{first: job.first, spends: make([]spend, 0, d), units: loadings(s)}
-	j := judge[T]{factor: newFactor(o, s), loading: slices.Clone(p.units), reach: make([]float64, d), sums: make([]float64, d)}
+func makePlan[T any](f *factor[T], job planning) (*plan, error) {
+	o, s, d := f.ops, job.system, len(job.system.Diffuse)
+	p := &plan{first: job.first, spends: job.room.spends[:0], units: loadings(s)}
+	j := judge[T]{factor: f, loading: slices.Clone(p.units), reach: make([]float64, d), sums: make([]float64, d)}
 	j.outlook = outlook(s, j.loading)
 	if o.Epsilon() < (arith.Plain{}).Epsilon() {
 		j.twin = newFactor(o, shaken(s, j.loading))
@@ -88,7 +99,7 @@ func makePlan[T any](o arith.Ops[T], job planning) (*plan, error) {
 			p.units[i] = 1
 		}
 	}
-	gains := make([]simd.Term, 0, 4*d)
+	gains := job.room.gains[:0]
 	constant := !timeVarying(s.Jet[0].F, s.Jet[0].H)
 	pace := newPacer(job.ctx, s.States*d)
 	// With constant matrices, what d steps in a row do not see is never seen.
@@ -114,15 +125,16 @@ func makePlan[T any](o arith.Ops[T], job planning) (*plan, error) {
 				p.weakest = share
 			}
 			j.spend(pivot)
-			gains = gains[len(gains):]
+			earlier := len(gains)
 			for i, k := range j.gain[0] {
 				if k := o.Float(k); k != 0 {
 					gains = append(gains, simd.Term{Index: i, Coef: k})
 				}
 			}
-			p.spends, blind = append(p.spends, spend{n, pivot, gains}), 0
+			p.spends, blind = append(p.spends, spend{n, pivot, gains[earlier:]}), 0
 		}
 	}
+	job.room.spends, job.room.gains = p.spends, gains
 	if j.columns > 0 {
 		p.logFInf += logNullVolume(o, j.eliminations, d)
 	} else if job.first > 0 && d > 0 {

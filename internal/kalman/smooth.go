@@ -52,7 +52,7 @@ func (f *Filter) planFromZero(ctx context.Context) (*plan, error) {
 		return f.plan, nil
 	}
 	for level := range precisions {
-		p, err := newPlan(ctx, f.planned, f.Y, 0, level)
+		p, err := planning{ctx, f.planned, f.Y, 0, new(planRoom)}.from(level)
 		if err != nil || slices.EqualFunc(p.spends, f.plan.spends, func(a, b spend) bool { return a.step == b.step }) {
 			return p, err
 		}
@@ -106,6 +106,7 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request) (*Smoothed, e
 	if err != nil {
 		return nil, err
 	}
+	f.drift.limit = tolerance / o.Epsilon()
 	steps := len(e.y)
 	s := newSmoother(f, request, steps)
 	length := min(steps, max(256, int(math.Sqrt(float64(steps)))))

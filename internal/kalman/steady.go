@@ -1,6 +1,10 @@
 package kalman
 
-import "math"
+import (
+	"math"
+
+	"kalmanac/internal/simd"
+)
 
 // A steadyState notices when V has stopped changing, and then filters x alone.
 //
@@ -82,7 +86,7 @@ func (st *steadyState) run(n int, sum *likelihood) (int, error) {
 			next[i] = Fx + Fk*e
 		}
 		x, next = next, x
-		e = st.y[n+1]
+		e = st.y[n+1] - st.level
 		for _, h := range st.value.H {
 			e -= h.Coef * x[h.Index]
 		}
@@ -99,4 +103,14 @@ func (st *steadyState) run(n int, sum *likelihood) (int, error) {
 	sum.squares += squares / st.r
 	sum.logs += float64(terms) * math.Log(st.r)
 	return n, nil
+}
+
+// dots returns the products of a sparse row with two vectors.
+func dots(terms []simd.Term, a, b []float64) (withA, withB float64) {
+	b = b[:len(a)]
+	for _, t := range terms {
+		withA += t.Coef * a[t.Index]
+		withB += t.Coef * b[t.Index]
+	}
+	return withA, withB
 }

@@ -23,11 +23,13 @@ import (
 // so that its derivatives, too, are those of one matrix. The corner is never read.
 type sweep struct {
 	*evaluation
+	arena  *arena
 	layout layout
 	ring
 	value coefficients
 	m, w  int // the number of states, and the padded length of a row of S
 	gauge gauge
+	drift drift
 	next  int // the plan's next spend
 
 	S           []float64
@@ -40,7 +42,7 @@ type sweep struct {
 
 func newSweep(e *evaluation, a *arena) *sweep {
 	m := e.system.States
-	s := &sweep{evaluation: e, layout: newLayout(e.system), m: m, w: simd.Pad(m + 1), gauge: gauge{limit: e.accuracy / arith.Plain{}.Epsilon()}}
+	s := &sweep{evaluation: e, arena: a, layout: newLayout(e.system), m: m, w: simd.Pad(m + 1), gauge: gauge{limit: e.accuracy / arith.Plain{}.Epsilon()}}
 	s.value = newCoefficients(&e.system.Jet[0], &s.layout)
 	c := len(s.layout.computed)
 	s.S, s.FS, s.rows = a.dirty(s.size()), a.dirty(c*s.w), a.dirty(c*s.w)
@@ -82,7 +84,7 @@ func (e *evaluation) sweep(from origin, a *arena) error {
 func (s *sweep) restart(from origin) {
 	s.ring = newRing(&s.layout)
 	s.fill(s.S, &from.jet[0])
-	s.gauge.peak = 0
+	s.gauge.peak, s.drift = 0, newDrift(s.system, s.plan.first, s.gauge.limit)
 	s.next = sort.Search(len(s.plan.spends), func(i int) bool { return s.plan.spends[i].step >= from.step })
 }
 
@@ -133,6 +135,9 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 		s.update(outcome)
 		if outcome == predicted && s.counts(n) {
 			sum.add(s.u[s.m], s.r)
+		}
+		if outcome == predicted && n >= s.drift.due && !s.driftHolds(n) {
+			return errDrift(n)
 		}
 		if increments != nil && increments.finishes(n, &sum) {
 			break
@@ -187,7 +192,7 @@ func (s *sweep) place(S, rows []float64, W []Entry, n int) {
 
 // observe sets u and r, and K if the observation is spent.
 func (s *sweep) observe(n int) (outcome, error) {
-	y := s.y[n]
+	y := s.y[n] - s.level
 	if missing(y) {
 		return skipped, nil
 	}
@@ -212,6 +217,12 @@ func (s *sweep) observe(n int) (outcome, error) {
 		return predicted, s.gauge.failure(n, r)
 	}
 	return predicted, nil
+}
+
+func (s *sweep) driftHolds(n int) bool {
+	return driftHolds(arith.Plain{}, &s.drift, n, s.r,
+		func(i int) float64 { return s.S[s.m*s.w+s.slot[i]] },
+		func(i, j int) float64 { return s.S[s.slot[i]*s.w+s.slot[j]] })
 }
 
 // gain sets K = u / r, which the likelihood alone does not need.

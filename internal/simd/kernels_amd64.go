@@ -53,3 +53,9 @@ func SetCross(s, v []float64, at, rows int)
 //
 //go:noescape
 func AddCross(s []float64, a float64, v []float64, at, rows int)
+
+// Couple works on rows of Lanes values. With w the row from[i] of s, and p its odd lanes
+// each taken twice, it sets row i of dst to w + B u + C p, and then adds A p to row i of u.
+//
+//go:noescape
+func Couple(dst, u, s []float64, from []int, k *Coupling)

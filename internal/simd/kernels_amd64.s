@@ -442,3 +442,35 @@ column:
 	JLT         column
 	VZEROUPPER
 	RET
+
+// func Couple(dst, u, s []float64, from []int, k *Coupling)
+TEXT ·Couple(SB), NOSPLIT, $0-104
+	OR_PORTABLE(·couple)
+	MOVQ    dst_base+0(FP), DI
+	MOVQ    u_base+24(FP), R10
+	MOVQ    s_base+48(FP), SI
+	MOVQ    from_base+72(FP), BX
+	MOVQ    from_len+80(FP), CX
+	MOVQ    k+96(FP), AX
+	VMOVUPD (AX), Y4
+	VMOVUPD 32(AX), Y5
+	VMOVUPD 64(AX), Y6
+	XORQ    R9, R9
+
+row:
+	MOVQ        (BX), AX
+	SHLQ        $5, AX
+	VMOVUPD     (SI)(AX*1), Y0
+	VMOVUPD     (R10)(R9*1), Y1
+	VUNPCKHPD   Y0, Y0, Y2
+	VFMADD231PD Y1, Y5, Y0
+	VFMADD231PD Y2, Y6, Y0
+	VFMADD231PD Y2, Y4, Y1
+	VMOVUPD     Y0, (DI)(R9*1)
+	VMOVUPD     Y1, (R10)(R9*1)
+	ADDQ        $32, R9
+	ADDQ        $8, BX
+	DECQ        CX
+	JNE         row
+	VZEROUPPER
+	RET

@@ -32,3 +32,7 @@ func SetCross(s, v []float64, at, rows int) { setCross(s, v, at, rows) }
 
 // AddCross adds a v to the row and to the column numbered at, in a matrix of the given rows.
 func AddCross(s []float64, a float64, v []float64, at, rows int) { addCross(s, a, v, at, rows) }
+
+// Couple works on rows of Lanes values. With w the row from[i] of s, and p its odd lanes
+// each taken twice, it sets row i of dst to w + B u + C p, and then adds A p to row i of u.
+func Couple(dst, u, s []float64, from []int, k *Coupling) { couple(dst, u, s, from, k) }

@@ -73,3 +73,14 @@ func addCross(s []float64, a float64, v []float64, at, rows int) {
 		s[i*w+at] += a * vi
 	}
 }
+
+func couple(dst, u, s []float64, from []int, k *Coupling) {
+	for i, row := range from {
+		dst, u, w := (*[Lanes]float64)(dst[Lanes*i:]), (*[Lanes]float64)(u[Lanes*i:]), (*[Lanes]float64)(s[Lanes*row:])
+		for lane := range Lanes {
+			p := w[lane|1]
+			dst[lane] = w[lane] + k.B[lane]*u[lane] + k.C[lane]*p
+			u[lane] += k.A[lane] * p
+		}
+	}
+}

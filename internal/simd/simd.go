@@ -17,6 +17,9 @@ type Term struct {
 	Coef  float64
 }
 
+// A Coupling holds the factors of Couple, one for each lane.
+type Coupling struct{ A, B, C [Lanes]float64 }
+
 // Portable switches the assembly off until restore is called, for tests of both paths.
 // Nothing may be computing meanwhile.
 func Portable() (restore func()) {

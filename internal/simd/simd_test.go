@@ -38,6 +38,10 @@ func TestKernelsAgreeWithThePortablePath(t *testing.T) {
 			"AddScaled": func(out []float64) { AddScaled(out[:rows], 2, a) },
 			"AddCross":  func(out []float64) { AddCross(out, 3, a, at, rows) },
 			"SetCross":  func(out []float64) { SetCross(out, a, at, rows) },
+			"Couple": func(out []float64) {
+				k, n := Coupling{[4]float64{1, 2, 3, 4}, [4]float64{5, 6, 7, 8}, [4]float64{-1, -2, -3, -4}}, max(1, rows/2)
+				Couple(out, out[n*Lanes:], s, slot[:n], &k)
+			},
 		} {
 			got := vector(rows*w + 2*Lanes) // the excess shows a write past the end
 			want := slices.Clone(got)

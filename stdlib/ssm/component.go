@@ -53,6 +53,9 @@ type part struct {
 	verify func(on timeline, p []float64, free []int) (notes []string, err error)
 }
 
+// isTrend reports whether the part is a built-in trend, whose diffuse level takes up any constant.
+func (p *part) isTrend() bool { return p.fromFirst != nil && !p.seasonal && len(p.diffuse) > 0 }
+
 // A namedState is a state that is of interest by itself, such as a slope.
 type namedState struct {
 	name        string

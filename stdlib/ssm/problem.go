@@ -18,6 +18,7 @@ type problem struct {
 	model   *Model
 	y       series.Series
 	data    []float64 // y's values, and then a gap for each step of a forecast; never changed
+	level   float64   // a constant that the likelihood does not depend on, and that is large in data
 	omitted []bool
 	sources []source
 	blind   blindSteps
@@ -43,6 +44,8 @@ func newProblem(model *Model, y series.Series, beyond int, options []Option) (*p
 		if pr.x0, pr.v0, err = model.start.moments(model, pr.data); err != nil {
 			return nil, err
 		}
+	} else if slices.ContainsFunc(model.parts, (*part).isTrend) {
+		pr.level = commonLevel(pr.data)
 	}
 	pr.data = append(pr.data, slices.Repeat([]float64{math.NaN()}, beyond)...)
 	for _, n := range pr.omit {
@@ -59,6 +62,15 @@ func newProblem(model *Model, y series.Series, beyond int, options []Option) (*p
 		return nil, err
 	}
 	return pr, pr.bind()
+}
+
+// commonLevel returns the first value if all are so near it that taking it away is exact, or else 0.
+func commonLevel(data []float64) float64 {
+	level := data[slices.IndexFunc(data, finite)]
+	if slices.ContainsFunc(data, func(v float64) bool { return math.Abs(v-level) > math.Abs(level)/2 }) {
+		return 0
+	}
+	return level
 }
 
 func (pr *problem) timeline() timeline { return timeline{ctx: pr.ctx, y: pr.y, steps: len(pr.data)} }
@@ -133,6 +145,9 @@ func (pr *problem) worker() *worker {
 	w.problem = pr
 	w.filter.Reset(pr.data, pr.omitted)
 	w.filter.Forward = pr.forward
+	if !pr.vague {
+		w.filter.Level = pr.level
+	}
 	return w
 }
 
@@ -220,6 +235,8 @@ func (w *worker) explain(err error) error {
 		err = fmt.Errorf("the prediction%s has variance zero, so there is no likelihood; at least one variance that reaches the observation must be positive", place)
 	case errors.Is(err, kalman.ErrOverflow):
 		err = fmt.Errorf("the numbers overflow%s; the model is explosive, or the series or a variance is of an extreme size", place)
+	case errors.Is(err, kalman.ErrDrift):
+		err = fmt.Errorf("%w%s; lower its order, or give it a larger variance", kalman.ErrDrift, place)
 	case errors.Is(err, kalman.ErrPrecision):
 		err = fmt.Errorf("%w%s; give the model a start with ssm.Known", kalman.ErrPrecision, place)
 	}

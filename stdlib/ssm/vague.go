@@ -40,7 +40,7 @@ func (w *worker) vagueStandIn(values []float64, spent []int) (*problem, error) {
 	mean, variance := stat.MeanVariance(observed(w.data), nil)
 	x0, offset, unplaced := make([]float64, system.States), 0, mean
 	for _, p := range w.model.parts {
-		if p.fromFirst != nil && !p.seasonal && len(p.diffuse) > 0 {
+		if p.isTrend() {
 			p.fromFirst(x0[offset:][:p.states], nil, unplaced)
 			unplaced = 0
 		}
