@@ -22,10 +22,23 @@ func (g *Graph) derive(x Node, i int) Node {
 	d, ok := g.derivatives[key]
 	if !ok {
 		n := g.nodes[x]
-		d = g.chain(x, g.derive(n.a, i), g.derive(n.b, i))
+		if z, ok := g.onePlusExp(n.b); ok && n.op == opDiv && g.Uses(z, i) { // the quotient rule is ∞/∞ in its tail
+			d = g.derive(g.mul(n.a, g.call(fnLogistic, g.neg(z))), i)
+		} else {
+			d = g.chain(x, g.derive(n.a, i), g.derive(n.b, i))
+		}
 		g.derivatives[key] = d
 	}
 	return d
+}
+
+// onePlusExp returns z if x is 1 + exp(z).
+func (g *Graph) onePlusExp(x Node) (z Node, ok bool) {
+	n := g.nodes[x]
+	if n.b == one {
+		n.a, n.b = n.b, n.a
+	}
+	return g.nodes[n.b].a, n.op == opAdd && n.a == one && g.nodes[n.b].op == opCall+fnExp
 }
 
 // chain returns the derivative of x, given those of its operands.

@@ -100,7 +100,7 @@ func (run Run) Value(k int) float64 {
 // withFirmZeros computes the registers again, letting a zero that holds for all
 // values of the parameters in question win over an infinite factor. So the
 // derivatives in a of x^a and sqrt(x*a) are 0 where x is 0, and the second one of
-// a^n is 0 at n = 1. A zero at this value of a alone settles nothing.
+// a^n is 0 at n = 1, as are those of max(a, 0)^1.5 below 0. A zero at this value of a alone settles nothing.
 func (run Run) withFirmZeros() []float64 {
 	r := slices.Clone(run.registers)
 	varies := make([]bool, len(r))
@@ -113,10 +113,32 @@ func (run Run) withFirmZeros() []float64 {
 			(in.op == opMul || in.op == opDiv) && firmZero(in.a),
 			in.op == opPow && firmZero(in.a) && r[in.b] > 0:
 			r[in.to] = 0
+		case in.op == opCall+fnSide && r[in.a] != 0: // off the kink, a side is the same nearby
+			r[in.to] = apply(in.op, r[in.a], 0)
+		case (in.op == opCall+fnMin || in.op == opCall+fnMax) && r[in.a] != r[in.b]:
+			r[in.to] = apply(in.op, r[in.a], r[in.b])
+			varies[in.to] = r[in.to] == r[in.a] && varies[in.a] || r[in.to] == r[in.b] && varies[in.b]
 		default:
 			r[in.to] = apply(in.op, r[in.a], r[in.b])
 			varies[in.to] = varies[in.a] || varies[in.b]
 		}
 	}
 	return r
+}
+
+// Rounding returns about how much rounding there is in each output, at the time of the
+// last At. It computes them again, with each result that rests on a parameter nudged.
+func (run Run) Rounding() []float64 {
+	const times = 8 // a nudge, in roundings
+	r, parametric := slices.Clone(run.registers), make([]bool, len(run.registers))
+	for _, in := range slices.Concat(run.program.static, run.program.timed) {
+		if parametric[in.to] = in.op == opParam || in.op >= opNeg && (parametric[in.a] || parametric[in.b]); parametric[in.to] && in.op != opParam {
+			r[in.to] = apply(in.op, r[in.a], r[in.b]) * (1 + times*0x1p-53*math.Sin(float64(in.to*in.to)))
+		}
+	}
+	rounding := make([]float64, len(run.program.outputs))
+	for k, out := range run.program.outputs {
+		rounding[k] = math.Abs(r[out]-run.registers[out]) / times
+	}
+	return rounding
 }

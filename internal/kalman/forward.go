@@ -22,9 +22,9 @@ type forward[T any] struct {
 	diffuse *factor[T]
 
 	// Of the latest step:
-	e, r []T   // the prediction error and its variance
-	u, K [][]T // V Hᵀ and the gain
-	size float64
+	e, r        []T     // the prediction error and its variance
+	u, K        [][]T   // V Hᵀ and the gain
+	noise, size float64 // R, and R + Σ H(i)² V(i,i)
 
 	inverse, scaled, ratio, square []T
 	work                           [][]T
@@ -37,7 +37,7 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 		return nil, &lossError{final: &StepError{p.end() - 1, ErrPrecision}}
 	}
 	size, m := len(s.Jet), s.States
-	f := &forward[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, plan: p, gauge: gauge{limit: limit}}
+	f := &forward[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, plan: p, gauge: gauge{limit: limit, variances: make([]float64, len(s.Jet[0].H))}}
 	f.drift = newDrift(s, p.first, limit)
 	f.V, f.FV = matrixJet[T](size, m, m), matrixJet[T](size, m, m)
 	vectors, scalars := matrixJet[T](4, size, m), arith.Matrix[T](6, size)
@@ -87,7 +87,12 @@ func (f *forward[T]) step(n int, y float64) (outcome, error) {
 		return skipped, nil
 	}
 	f.observe(n, y)
-	f.gauge.note(f.size)
+	size := f.noise
+	for k := range f.system.Jet[0].H {
+		h := &f.system.Jet[0].H[k]
+		size += f.gauge.weigh(k, h.At(n), arith.Abs(f.ops, f.V[0][h.Col][h.Col]))
+	}
+	f.gauge.note(size)
 	if f.spent < len(f.plan.spends) && f.plan.spends[f.spent].step == n {
 		return consumed, f.spend(n)
 	}
@@ -151,10 +156,11 @@ func (f *forward[T]) observe(n int, y float64) {
 	}
 	f.e[0] = arith.Add(o, f.e[0], y)
 
-	f.size = 0
+	f.noise = 0
 	for i := range jet[0].R {
-		f.size += jet[0].R[i].At(n)
+		f.noise += jet[0].R[i].At(n)
 	}
+	f.size = f.noise
 	for i := range jet[0].H {
 		h := &jet[0].H[i]
 		f.size += h.At(n) * h.At(n) * arith.Abs(o, f.V[0][h.Col][h.Col])

@@ -1,6 +1,7 @@
 package kalman
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -62,6 +63,14 @@ func (b *builder) regression(steps int, x func(n float64) float64) *builder {
 	h.Value = 0
 	for n := range steps {
 		h.Path = append(h.Path, x(float64(n)))
+	}
+	return b
+}
+
+// powers adds the regressions of a polynomial in the time from + n step.
+func (b *builder) powers(steps int, from, step float64, degree int) *builder {
+	for j := range degree {
+		b.regression(steps, func(n float64) float64 { return math.Pow(from+n*step, float64(j+1)) })
 	}
 	return b
 }
@@ -131,6 +140,12 @@ func TestIllConditionedModelsAgreeWithTheDenseGaussian(t *testing.T) {
 		"a huge regressor":          {smooth().regression(30, func(n float64) float64 { return 1e8 * math.Sin(n) }), wiggle(30)},
 		"a tiny regressor":          {smooth().regression(30, func(n float64) float64 { return 1e-8 * math.Sin(n) }), wiggle(30)},
 		"a nearly flat regressor":   {level().seasonal(4, 0.1).regression(40, func(n float64) float64 { return 1e6 + math.Sqrt(n) }), wiggle(40)},
+		"a quartic":                 {level().powers(144, 0, 1, 4), wiggle(144)},
+		"a quintic in years":        {level().powers(100, 0, 1./12, 5), wiggle(100)},
+		"a cubic in dates":          {level().powers(60, 1949, 1, 3), wiggle(60)},
+		"a time in milliseconds":    {level().powers(40, 1.7e12, 1, 1), wiggle(40)},
+		"a growing regressor":       {level().regression(60, func(n float64) float64 { return math.Exp(n / 2) }), wiggle(60)},
+		"a logistic onset":          {level().regression(60, func(n float64) float64 { return 1 / (1 + math.Exp(30-n)) }), wiggle(60)},
 		"no noise":                  {new(builder).trend(2, 0.1).seasonal(4, 0.1), wiggle(30, 10, 12)},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -149,8 +164,9 @@ func TestRoundingSpendsNoObservation(t *testing.T) {
 		y    []float64
 		last int
 	}{
-		"a month seen twice":  {new(builder).trend(1, 1).harmonics(7, 3, 1), wiggle(30, 2, 3, 9, 10), 16},
-		"a ramp, then a bend": {new(builder).trend(2, 1).regression(30, func(n float64) float64 { return 0.1 * min(n, 20) }), wiggle(30), 21},
+		"a month seen twice":          {new(builder).trend(1, 1).harmonics(7, 3, 1), wiggle(30, 2, 3, 9, 10), 16},
+		"a rounded zero, then a step": {new(builder).trend(1, 1).regression(90, func(n float64) float64 { return math.Floor(n/80) + ((0.3 + n/700) - 0.3 - n/700) }), wiggle(90), 80},
+		"a ramp, then a bend":         {new(builder).trend(2, 1).regression(30, func(n float64) float64 { return 0.1 * min(n, 20) }), wiggle(30), 21},
 	} {
 		for level := range precisions {
 			s := c.noise(1).system()
@@ -159,6 +175,30 @@ func TestRoundingSpendsNoObservation(t *testing.T) {
 				t.Errorf("%s, in precision %d: %+v, %v; want the last at %d", name, level, p, err, c.last)
 			}
 		}
+	}
+}
+
+func TestCovariatesThatAreCollinearNearlyToRoundingAreRefused(t *testing.T) {
+	s := new(builder).noise(1).trend(1, 0.1).powers(144, 1949, 1./12, 3).system()
+	if _, err := (&Filter{Y: wiggle(144)}).Evaluate(t.Context(), s, Value); !errors.Is(err, ErrCollinear) {
+		t.Errorf("got %v, want %v", err, ErrCollinear)
+	}
+}
+
+// The start is at the first observation, and a singular F says nothing of the steps before it.
+func TestASingularTransitionIsSmoothedAfterALeadingGap(t *testing.T) {
+	b, y := new(builder).noise(1).companion(0.1, 1, 0), wiggle(20, 0, 2)
+	b.m.H = append(b.m.H, Entry{Col: 1, Value: 0.5})
+	smoothed := func(y []float64) []float64 {
+		s, err := (&Filter{Y: y}).Smooth(t.Context(), b.system(), Request{Targets: b.targets})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return s.Mean[0]
+	}
+	got := smoothed(y)
+	if agree(t, "the level", got[2:], smoothed(y[2:]), 1e-12); !math.IsNaN(got[1]) {
+		t.Errorf("the level before the first observation is given as %v", got[1])
 	}
 }
 

@@ -14,6 +14,12 @@ import (
 const (
 	clearlyTrue  = 1e-4
 	clearlyNoise = 1e-12
+
+	// A covariate this far below its largest value may be a zero that was rounded.
+	roundedZero = 0x1p-50
+
+	// trueBy is the share by which shaking may move a true z.
+	trueBy = 1e-3
 )
 
 // loadings returns each state's largest |H|.
@@ -28,23 +34,36 @@ func loadings(s *System) []float64 {
 	return largest
 }
 
-// shaken returns the system with its numbers moved by what rounding may have done to
-// them. Whole numbers are taken to be exact.
-func shaken(s *System, loading []float64) *System {
+// sizeNear returns the size of an entry around step n. Beside its neighbours, the 1e-16
+// that stands for sin π is rounding, and the tail of a logistic curve is not.
+func (e *Entry) sizeNear(n int) float64 {
+	size := math.Abs(e.Value)
+	if e.Path != nil {
+		for _, v := range e.Path[max(n-1, 0):min(n+2, len(e.Path))] {
+			size = max(size, math.Abs(v))
+		}
+	}
+	return size
+}
+
+// shaken returns the system with its numbers moved by a hundred times what rounding may
+// have done to them. Whole numbers are taken to be exact.
+func shaken(s *System) *System {
 	rng := rand.New(rand.NewPCG(1, 1))
-	shake := func(v, size float64) float64 {
-		if v == math.Trunc(v) && math.Abs(v) < 1<<40 {
+	shake := func(v, by float64) float64 {
+		if v == math.Trunc(v) && math.Abs(v) < 1<<50 {
 			return v
 		}
-		return v + size*0x1p-46*(2*rng.Float64()-1)
+		return v + by*(2*rng.Float64()-1)
 	}
+	const share = 0x1p-46
 	F, H := slices.Clone(s.Jet[0].F), slices.Clone(s.Jet[0].H)
 	for which, list := range [...][]Entry{F, H} {
-		for i := range list {
+		for i, was := range list {
 			e := &list[i]
-			e.Value, e.Path = shake(e.Value, e.Value), slices.Clone(e.Path)
+			e.Value, e.Path = shake(e.Value, share*e.Value), slices.Clone(e.Path)
 			for n, v := range e.Path {
-				e.Path[n] = shake(v, [...]float64{v, loading[e.Col]}[which])
+				e.Path[n] = shake(v, [...]float64{share * v, share * was.sizeNear(n)}[which])
 			}
 		}
 	}
@@ -54,14 +73,36 @@ func shaken(s *System, loading []float64) *System {
 // A judge decides whether z is zero.
 type judge[T any] struct {
 	*factor[T]
-	twin    *factor[T] // the factor of the shaken system, in the higher precisions
-	loading []float64
-	reach   []float64 // for each column, the largest Σ |H| |A| so far
-	outlook []float64 // for each column, the largest z that it would give untouched
-	sums    []float64
+	twin       *factor[T] // the factor of the shaken system, in the higher precisions
+	loading    []float64
+	covariates bool      // whether H changes with time
+	history    []history // for each column
+	sums       []float64
 }
 
-func (j *judge[T]) look(n int, first bool) {
+// A history is what a column has been able to give.
+type history struct {
+	outlook float64 // the largest z that it would give untouched
+	reach   float64 // the largest Σ |H| |A| so far, with each H at its largest
+	near    float64 // the same with each H as it was at the time
+	blur    float64 // what the rounding of the covariates alone could give at this step
+	shift   float64 // the most that shaking has moved its z
+}
+
+func newJudge[T any](f *factor[T], loading []float64) *judge[T] {
+	s := f.system
+	j := &judge[T]{factor: f, loading: loading, covariates: timeVarying(s.Jet[0].H), history: make([]history, f.columns), sums: make([]float64, f.columns)}
+	for c, z := range outlook(s, loading) {
+		j.history[c].outlook = z
+	}
+	if f.ops.Epsilon() < (arith.Plain{}).Epsilon() {
+		j.twin = newFactor(f.ops, shaken(s))
+	}
+	return j
+}
+
+// look goes on to step n, and reports whether the columns are still finite.
+func (j *judge[T]) look(n int, first bool) bool {
 	for _, f := range [...]*factor[T]{j.factor, j.twin} {
 		if f != nil {
 			if !first {
@@ -70,41 +111,90 @@ func (j *judge[T]) look(n int, first bool) {
 			f.observe(n)
 		}
 	}
-	sums := j.sums[:j.columns]
-	clear(sums)
-	for i, loading := range j.loading {
-		if loading > 0 {
-			j.ops.AddSizes(sums, loading, j.A[0][i])
+	for c, sum := range j.sizes(func(h *Entry) float64 { return j.loading[h.Col] }) {
+		if sum > 1e290 {
+			return false
+		}
+		if h := &j.history[c]; sum > h.reach {
+			if h.reach = sum; !j.covariates {
+				h.near = sum
+			}
 		}
 	}
-	for c, sum := range sums {
-		if sum > j.reach[c] {
-			j.reach[c] = sum
+	if j.covariates {
+		for c, sum := range j.sizes(func(h *Entry) float64 { return h.sizeNear(n) }) {
+			j.history[c].near = max(j.history[c].near, sum)
+		}
+		for c, sum := range j.sizes(func(h *Entry) float64 { return float64(min(len(h.Path), 1)) * j.loading[h.Col] }) {
+			j.history[c].blur = roundedZero * sum
 		}
 	}
+	return true
 }
 
-// pivot returns the column to solve the observation for, or -1 if z is zero, and whether
-// the precision was enough to tell. A column that is yet to grow, such as a slope, is left
-// for later: solved for early, it would multiply the errors of the first observations.
-func (j *judge[T]) pivot() (column int, sure bool) {
-	o, best, column, sure := j.ops, 0.0, -1, true
-	noise, doubt := clearlyNoise, clearlyTrue
-	if j.twin != nil {
-		noise, doubt = 1e4*o.Epsilon(), 100*math.Sqrt(o.Epsilon())
+// sizes returns Σ |H| |A| for each column, with the given sizes of H.
+func (j *judge[T]) sizes(of func(*Entry) float64) []float64 {
+	sums, H := j.sums[:j.columns], j.system.Jet[0].H
+	clear(sums)
+	for i := range H {
+		j.ops.AddSizes(sums, of(&H[i]), j.A[0][H[i].Col])
 	}
+	return sums
+}
+
+// A verdict is what a z is.
+type verdict int
+
+const (
+	isZero    verdict = iota
+	isBlurred         // it is more than the rounding of H, but not by enough to rest a likelihood on
+	isFaint           // only more digits can tell
+	isTrue
+)
+
+func (j *judge[T]) verdict(c int, z float64) verdict {
+	h, size := &j.history[c], math.Abs(z)
+	if j.twin == nil {
+		switch {
+		case size == 0 || !j.covariates && size <= clearlyNoise*h.reach:
+			return isZero
+		case size < clearlyTrue*h.near || size < 1e3*h.blur:
+			return isFaint
+		}
+		return isTrue
+	}
+	// A true z, however small, hardly moves when the system is shaken.
+	shift, ε := math.Abs(z-j.ops.Float(j.twin.z[0][c])), j.ops.Epsilon()
+	h.shift = max(h.shift, shift)
+	switch {
+	case size <= 1e4*ε*h.reach || size <= h.blur && shift > 0:
+		return isZero
+	case shift < trueBy*size && size >= 100*math.Sqrt(ε)*h.near:
+		return isTrue
+	case shift < trueBy*size:
+		return isFaint
+	case j.covariates && size > h.shift && size > 4e-15*h.near && size < clearlyTrue*h.near:
+		return isBlurred
+	}
+	return isZero
+}
+
+// pivot returns the column to solve the observation for, and the surest verdict on any. A column
+// that is yet to grow, such as a slope, is left for later: solved for early, it would
+// multiply the errors of the first observations.
+func (j *judge[T]) pivot() (column int, surest verdict) {
+	best := 0.0
 	for c, z := range j.z[0] {
-		size := math.Abs(o.Float(z))
-		// A true z, however small, hardly moves when the system is shaken.
-		if size <= noise*j.reach[c] || j.twin != nil && !(math.Abs(o.Float(z)-o.Float(j.twin.z[0][c])) < 1e-3*size) {
+		z := j.ops.Float(z)
+		v := j.verdict(c, z)
+		if v == isZero {
 			continue
 		}
-		merit, clear := size/max(j.reach[c], j.outlook[c]), size >= doubt*j.reach[c]
-		if column < 0 || clear && !sure || clear == sure && merit > best {
-			best, column, sure = merit, c, clear
+		if merit := math.Abs(z) / max(j.history[c].reach, j.history[c].outlook); v > surest || v == surest && merit > best {
+			best, column, surest = merit, c, v
 		}
 	}
-	return column, sure
+	return column, surest
 }
 
 // outlook returns for each diffuse state the largest |H Fⁿ| over as many steps as there are such states.
@@ -133,5 +223,5 @@ func (j *judge[T]) spend(pivot int) {
 	if j.twin != nil {
 		j.twin.spend(pivot)
 	}
-	j.reach, j.outlook = dropColumn(j.reach, pivot), dropColumn(j.outlook, pivot)
+	j.history = dropColumn(j.history, pivot)
 }

@@ -89,11 +89,7 @@ func diffusePart(s, spare *System) *System {
 func makePlan[T any](f *factor[T], job planning) (*plan, error) {
 	o, s, d := f.ops, job.system, len(job.system.Diffuse)
 	p := &plan{first: job.first, spends: job.room.spends[:0], units: loadings(s)}
-	j := judge[T]{factor: f, loading: slices.Clone(p.units), reach: make([]float64, d), sums: make([]float64, d)}
-	j.outlook = outlook(s, j.loading)
-	if o.Epsilon() < (arith.Plain{}).Epsilon() {
-		j.twin = newFactor(o, shaken(s, j.loading))
-	}
+	j := newJudge(f, slices.Clone(p.units))
 	for i, unit := range p.units {
 		if unit == 0 {
 			p.units[i] = 1
@@ -107,21 +103,22 @@ func makePlan[T any](f *factor[T], job planning) (*plan, error) {
 		if err := pace.step(); err != nil {
 			return nil, err
 		}
-		j.look(n, n == job.first)
-		if slices.ContainsFunc(j.reach, func(size float64) bool { return size > 1e290 }) {
+		if !j.look(n, n == job.first) {
 			return nil, &StepError{n, ErrOverflow}
 		}
-		pivot, sure := j.pivot()
+		pivot, verdict := j.pivot()
 		switch {
-		case !sure:
+		case verdict == isFaint:
 			return nil, &lossError{n, &StepError{n, ErrPrecision}}
-		case pivot < 0:
+		case verdict == isBlurred:
+			return nil, &StepError{n, ErrCollinear}
+		case verdict == isZero:
 			blind++
 		case missing(job.y[n]):
 			p.open, blind = append(p.open, n), 0
 		default:
 			p.logFInf += 2 * math.Log(arith.Abs(o, j.z[0][pivot]))
-			if share := arith.Abs(o, j.z[0][pivot]) / j.reach[pivot]; len(p.spends) == 0 || share < p.weakest {
+			if share := arith.Abs(o, j.z[0][pivot]) / j.history[pivot].reach; len(p.spends) == 0 || share < p.weakest {
 				p.weakest = share
 			}
 			j.spend(pivot)

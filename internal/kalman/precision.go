@@ -19,13 +19,28 @@ type lossError struct {
 
 func (e *lossError) Error() string { return e.final.Error() }
 
-// A gauge watches for cancellation. Rounding errors made while the variances were
-// large stay in V, so their peak is what a later prediction variance is measured against.
+// A gauge watches for cancellation. Rounding errors made while a variance was large stay
+// in V, and a covariate may grow to show them. So a prediction variance is measured
+// against R + Σ H(i)² V(i,i), with each V(i,i) at its largest so far.
 type gauge struct {
 	limit, peak float64
+	variances   []float64 // for each entry of H
 }
 
-// note takes the size of a step: R + Σ H(i)² V(i,i).
+func (g *gauge) reset() {
+	g.peak = 0
+	clear(g.variances)
+}
+
+// weigh returns the part of a step's size for entry k of H, whose state has the variance v.
+func (g *gauge) weigh(k int, h, v float64) float64 {
+	if !(v <= g.variances[k]) {
+		g.variances[k] = v
+	}
+	return h * h * g.variances[k]
+}
+
+// note takes the size of a step.
 func (g *gauge) note(size float64) {
 	if !(size <= g.peak) {
 		g.peak = size

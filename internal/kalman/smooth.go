@@ -44,6 +44,7 @@ func (f *Filter) Smooth(ctx context.Context, s *System, request Request) (*Smoot
 }
 
 // planFromZero returns a plan that takes in the leading gaps and spends the same observations.
+// There is none if F is singular, and then the data say nothing of the steps before the first.
 func (f *Filter) planFromZero(ctx context.Context) (*plan, error) {
 	if f.planned == nil {
 		return &plan{}, nil
@@ -57,7 +58,7 @@ func (f *Filter) planFromZero(ctx context.Context) (*plan, error) {
 			return p, err
 		}
 	}
-	return nil, &StepError{f.plan.first, ErrPrecision}
+	return f.plan, nil
 }
 
 // A smoother goes backward with what the later observations say of x(n) = x(n|n) + η + A δ:
@@ -107,8 +108,13 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request) (*Smoothed, e
 		return nil, err
 	}
 	f.drift.limit = tolerance / o.Epsilon()
-	steps := len(e.y)
+	first, steps := e.plan.first, len(e.y)
 	s := newSmoother(f, request, steps)
+	for i := range request.Targets {
+		for n := range first {
+			s.out.Mean[i][n], s.out.Var[i][n] = math.NaN(), math.Inf(1)
+		}
+	}
 	length := min(steps, max(256, int(math.Sqrt(float64(steps)))))
 	strides, pace := s.newStrides(length), f.pacer(e.ctx)
 	filter := func(begin int, keep bool) error {
@@ -127,7 +133,7 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request) (*Smoothed, e
 		return nil
 	}
 	var snapshots []snapshot[T]
-	for begin := 0; begin+length < steps; begin += length {
+	for begin := first; begin+length < steps; begin += length {
 		snapshots = append(snapshots, snapshot[T]{cloneRows(f.x), cloneRows(f.V[0]), cloneRows(f.diffuse.A[0]), f.spent})
 		if err := filter(begin, false); err != nil {
 			return nil, err
@@ -137,9 +143,10 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request) (*Smoothed, e
 		if segment < len(snapshots) {
 			saved := snapshots[segment]
 			f.x, f.V[0], f.diffuse.A[0], f.spent = saved.x, saved.V, saved.A, saved.spent
-			f.diffuse.columns, f.gauge.peak, snapshots[segment] = len(saved.A[0]), 0, snapshot[T]{}
+			f.diffuse.columns, snapshots[segment] = len(saved.A[0]), snapshot[T]{}
+			f.gauge.reset()
 		}
-		begin := segment * length
+		begin := first + segment*length
 		if err := filter(begin, true); err != nil {
 			return nil, err
 		}

@@ -47,6 +47,7 @@ func newSweep(e *evaluation, a *arena) *sweep {
 	c := len(s.layout.computed)
 	s.S, s.FS, s.rows = a.dirty(s.size()), a.dirty(c*s.w), a.dirty(c*s.w)
 	s.u, s.K, s.work, s.dense = a.dirty(s.w), a.dirty(s.w), a.dirty(s.w), a.dirty(s.w)
+	s.gauge.variances = a.dirty(len(s.value.H))
 	return s
 }
 
@@ -84,7 +85,8 @@ func (e *evaluation) sweep(from origin, a *arena) error {
 func (s *sweep) restart(from origin) {
 	s.ring = newRing(&s.layout)
 	s.fill(s.S, &from.jet[0])
-	s.gauge.peak, s.drift = 0, newDrift(s.system, s.plan.first, s.gauge.limit)
+	s.gauge.reset()
+	s.drift = newDrift(s.system, s.plan.first, s.gauge.limit)
 	s.next = sort.Search(len(s.plan.spends), func(i int) bool { return s.plan.spends[i].step >= from.step })
 }
 
@@ -200,10 +202,10 @@ func (s *sweep) observe(n int) (outcome, error) {
 	s.u[s.m] -= y
 	r := s.value.noise()
 	size := r
-	for _, h := range s.value.H {
+	for k, h := range s.value.H {
 		i := s.slot[h.Index]
 		r += h.Coef * s.u[i]
-		size += h.Coef * h.Coef * math.Abs(s.S[i*s.w+i])
+		size += s.gauge.weigh(k, h.Coef, math.Abs(s.S[i*s.w+i]))
 	}
 	s.r = r
 	s.gauge.note(size)

@@ -104,9 +104,9 @@ func (l *line) derivatives(order int, goal float64) []Estimate {
 	estimates := make([]Estimate, len(l.centre.values))
 	for k := range estimates {
 		estimates[k] = l.derivative(k, order, goal)
-		// Where the wide windows are all rough, the first may still bound the derivative.
-		if w := l.window(0); w != nil && math.IsInf(estimates[k].Err, 0) {
-			if r := w.read(k); r.clean() {
+		// Where the wide windows are all rough, one of the first may still bound the derivative.
+		for level := 0; level >= -2 && l.window(level) != nil && math.IsInf(estimates[k].Err, 0); level-- {
+			if r := l.window(level).read(k); r.clean() {
 				estimates[k] = r.estimate(order, r.residual)
 				estimates[k].Doubtful = true
 			}
@@ -125,9 +125,21 @@ func (l *line) derivative(k, order int, goal float64) Estimate {
 	if r.flat() && l.twoValued(k, 0) {
 		return Estimate{Err: r.estimate(order, 0).Err}
 	}
-	for !r.clean() && level > -maxLevels && l.window(level-1) != nil {
+	for noisy := 0; !r.clean() && level > -maxLevels && l.window(level-1) != nil; {
+		wider := r
 		level--
 		r = l.window(level).read(k)
+		if noisy++; r.residual < wider.residual/6 || !(r.residual < 1e-3*math.Abs(l.centre.values[k])) {
+			noisy = 0
+		}
+		// Rounding inside the function, as in (1 - exp(-x))/x, does not shrink with the
+		// window. Between its jumps the function is smooth, and has quite another slope.
+		if noisy == 3 {
+			if e := l.outgrowNoise(k, order, goal, 0); !math.IsInf(e.Err, 0) {
+				e.Doubtful = true
+				return e
+			}
+		}
 	}
 
 	// At a root, a wide window is clean but its large values drown a small derivative.
@@ -153,7 +165,12 @@ func (l *line) derivative(k, order int, goal float64) Estimate {
 			}
 		}
 	}
-	// Grow it until the movement stands out from the noise.
+	return l.outgrowNoise(k, order, goal, level)
+}
+
+// outgrowNoise grows the window from a level until the movement stands out from the noise.
+func (l *line) outgrowNoise(k, order int, goal float64, level int) Estimate {
+	r := l.window(level).read(k)
 	for faint, last := level, level+maxLevels; r.roughness() > 0.02; {
 		if level++; l.window(level) == nil || level > last || !r.finite {
 			if r = l.window(faint).read(k); r.clean() { // it never does

@@ -102,12 +102,12 @@ func (at *Point) Separate(i, j int) bool {
 }
 
 // Hidden returns how large a derivative of entry k, in argument i and in j unless that is
-// negative, could come from a singularity at a nearby bound and leave no trace in the values.
+// negative, could come from a narrow bump or a singularity at a nearby bound, and leave no trace in the values.
 func (at *Point) Hidden(i, j, k int) float64 {
 	size := 16 * rounding(at.centre.values[k])
 	for _, arg := range []int{i, j} {
 		if arg >= 0 {
-			size /= min(at.p[arg]-at.ranges[arg].Lo, at.ranges[arg].Hi-at.p[arg], max(1, math.Abs(at.p[arg])))
+			size /= min(at.p[arg]-at.ranges[arg].Lo, at.ranges[arg].Hi-at.p[arg], 1)
 		}
 	}
 	if math.IsInf(size, 0) { // on the bound, a singularity has no finite derivative to hide

@@ -128,6 +128,25 @@ func TestErrorBoundHolds(t *testing.T) {
 	}
 }
 
+func TestRoundingInsideTheFunctionAndFarTailsAreSeenThrough(t *testing.T) {
+	check := func(f func(float64) float64, x float64, within Range, want [2]float64, tolerance float64) {
+		at := At(func(p []float64) []float64 { return []float64{f(p[0])} }, []float64{x}, []Range{within})
+		for order, got := range []Estimate{at.First(0)[0], at.Second(0, 0)[0]} {
+			if miss := math.Abs(got.Value - want[order]); !(miss <= 2*got.Err && got.Err < inf && miss <= tolerance) {
+				t.Errorf("derivative %d at %g: %+v, want %v", order+1, x, got, want[order])
+			}
+		}
+	}
+	for a := 1e-10; a < 1e-3; a *= 1.7 {
+		check(func(a float64) float64 { return (1 - math.Exp(-a)) / a }, a, Range{0, 10}, [2]float64{-1./2 + a/3 - a*a/8, 1./3 - a/4 + a*a/10}, 1e-6+1e-11/a)
+	}
+	for m := 1.5; m < 100; m += 0.7 {
+		logistic := func(m float64) float64 { return 1 / (1 + math.Exp(m-21)) }
+		slope := logistic(m) * logistic(42-m)
+		check(func(m float64) float64 { return 2 - logistic(m) }, m, Range{1, 100}, [2]float64{slope, slope * (2*logistic(m) - 1)}, 1e-8)
+	}
+}
+
 func TestKinkHasNoDerivative(t *testing.T) {
 	for _, f := range []func(float64) float64{math.Abs, math.Cbrt, math.Sqrt} {
 		at := At(func(p []float64) []float64 { return []float64{f(p[0])} }, []float64{0}, []Range{anywhere})

@@ -61,15 +61,7 @@ func UncheckedDerivatives(component Component, params Params, options ...Option)
 // verify checks the derivatives in the free parameters, at every time. A timeline
 // without steps stands for no series.
 func (c *closures) verify(on timeline, p []float64, free []int) ([]string, error) {
-	var all []derivative
-	for _, i := range free {
-		all = append(all, first(i))
-	}
-	for a, i := range free {
-		for _, j := range free[a:] {
-			all = append(all, derivative{i, j})
-		}
-	}
+	all := derivativesIn(free)
 	steps, open := c.steps(on), false
 	if steps == 0 {
 		steps, open = checkedTimes, true

@@ -48,7 +48,7 @@ type part struct {
 	// fromFirst sets the mean of the start FirstObservations, given the series and the mean of its first values.
 	fromFirst func(x0, y []float64, mean float64)
 
-	// verify checks derivatives that were written by hand, at the values p and in the
+	// verify checks derivatives that were written by hand or may lose digits, at the values p and in the
 	// parameters that are differentiated.
 	verify func(on timeline, p []float64, free []int) (notes []string, err error)
 }
@@ -82,6 +82,19 @@ type derivative struct{ i, j int }
 var undifferentiated = derivative{-1, -1}
 
 func first(i int) derivative { return derivative{i, -1} }
+
+// derivativesIn lists the first and then the second derivatives in the parameters.
+func derivativesIn(params []int) (all []derivative) {
+	for _, i := range params {
+		all = append(all, first(i))
+	}
+	for a, i := range params {
+		for _, j := range params[a:] {
+			all = append(all, derivative{i, j})
+		}
+	}
+	return all
+}
 
 // A block holds a component's matrices, with its states counted from 0. Q and V0 list
 // both their triangles. A Path has a value for each step, and is never changed afterwards.

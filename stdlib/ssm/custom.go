@@ -54,6 +54,8 @@ func (s shape) shocks() int { return s[matQ].rows }
 func (s shape) check() error {
 	m, F, G, Q, H := s.states(), s[matF], s[matG], s[matQ], s[matH]
 	switch {
+	case s[matR].given() && s[matR] != size{1, 1}:
+		return fmt.Errorf("R is %v, but must be one number, as there is one observation at a time", s[matR])
 	case !F.given() && s != (shape{matR: {1, 1}}):
 		return errors.New("F is missing: it takes the states from one time to the next")
 	case !F.given():
@@ -74,8 +76,6 @@ func (s shape) check() error {
 		return fmt.Errorf("G is %v, but F is %v and Q is %v, so G must be %v", G, F, Q, size{m, Q.rows})
 	case !G.given() && Q.given() && Q.rows != m:
 		return fmt.Errorf("Q is %v, but F is %v: make Q %[2]v, or give a %v G that says which states the disturbances enter", Q, F, size{m, Q.rows})
-	case s[matR].given() && s[matR] != size{1, 1}:
-		return fmt.Errorf("R is %v, but must be one number, as there is one observation at a time", s[matR])
 	case s[matX0].given() && s[matX0] != size{m, 1}:
 		return fmt.Errorf("X0 is %v, but F is %v, so X0 must be a list of %d", s[matX0], F, m)
 	case s[matX0].given() && !s[matV0].given():
@@ -194,7 +194,11 @@ func (w wording) admit(b *block, p []float64, d derivative) error {
 		for _, e := range entries {
 			n := slices.IndexFunc(e.Path, func(v float64) bool { return !finite(v) })
 			if n >= 0 || !finite(e.Value) {
-				return valueError{fmt.Errorf("%s is %v, not a finite number%s", w.derivative(d, w.entry(id, e.Row, e.Col)), e.At(n), w.where(p, n+1))}
+				err := fmt.Errorf("%s is %v, not a finite number%s", w.derivative(d, w.entry(id, e.Row, e.Col)), e.At(n), w.where(p, n+1))
+				if d != undifferentiated {
+					err = slopeError{err}
+				}
+				return valueError{err}
 			}
 		}
 		if id != matQ && id != matR && id != matV0 {

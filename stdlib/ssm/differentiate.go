@@ -48,6 +48,11 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 	if err != nil {
 		return nil, err
 	}
+	cautions, err := w.startNotes(result)
+	if err != nil {
+		return nil, err
+	}
+	notes = append(notes, cautions...)
 	p, steps := len(free), len(w.data)
 	d := &Derivatives{
 		Names: m.Names(), LogLik: result.Jet[0], Gradient: make([]float64, p), Hessian: &mat.SymDense{}, Scores: &mat.Dense{},

@@ -55,7 +55,7 @@ type Maximum struct {
 
 var stopWords = map[climb.Stop]string{
 	climb.Converged: "the gradient is zero and no direction curves upward",
-	climb.Stalled:   "no step improves the fit, though the gradient is not zero; the maximum may be at the edge of where the model is defined",
+	climb.Stalled:   "no step improves the fit, though the gradient is not zero; the maximum may be on a kink, or at the edge of where the model is defined",
 	climb.Exhausted: "the fit was still improving at the limit of steps",
 }
 
@@ -77,6 +77,7 @@ func (pr *problem) fit() (*Fitted, error) {
 	if err != nil {
 		return nil, err
 	}
+	pr.obstacle = new(obstacle)
 	w := pr.worker()
 	defer w.release()
 	free := pr.model.free()
@@ -132,6 +133,9 @@ func (w *worker) fitted(peaks []peak) (*Fitted, error) {
 	d, err := w.differentiate(top.values)
 	if err != nil {
 		return nil, err
+	}
+	if met := w.obstacle.text; met != "" && (w.from == nil || top.stop != climb.Converged) {
+		d.Notes = append(d.Notes, "The fit could not go everywhere, and may have missed a higher maximum: "+met+".")
 	}
 	f := &Fitted{
 		Params: m.named(top.values), LogLik: d.LogLik, Converged: top.stop == climb.Converged, Stop: stopWords[top.stop],

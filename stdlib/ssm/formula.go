@@ -96,7 +96,7 @@ func (f Formula) define() (*part, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
-	p.seasonal, p.bind = f.Seasonal, c.bind
+	p.seasonal, p.bind, p.verify = f.Seasonal, c.bind, c.cancellations
 	for i, param := range f.Params {
 		if !c.graph.UsesParam(i) {
 			p.notes = append(p.notes, "the parameter "+param.name+" is in none of its matrices")

@@ -232,8 +232,8 @@ func (c *closures) differenced(n int, p []float64, d derivative) ([]float64, err
 	}
 	for k, e := range estimates {
 		if flat[k] = e.Value; !finite(e.Err) {
-			return nil, valueError{fmt.Errorf("differences cannot find %s, as the entry is not smooth there%s",
-				c.derivative(d, goEntry(c.place(k))), c.at(p, n))}
+			return nil, valueError{slopeError{fmt.Errorf("differences cannot find %s, as the entry is not smooth there%s",
+				c.derivative(d, goEntry(c.place(k))), c.at(p, n))}}
 		}
 	}
 	return flat, nil

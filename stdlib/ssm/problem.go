@@ -15,16 +15,17 @@ import (
 // A problem is a model bound to a series. Goroutines may share it.
 type problem struct {
 	settings
-	model   *Model
-	y       series.Series
-	data    []float64 // y's values, and then a gap for each step of a forecast; never changed
-	level   float64   // a constant that the likelihood does not depend on, and that is large in data
-	omitted []bool
-	sources []source
-	blind   blindSteps
-	x0, v0  []kalman.Entry // a start other than the default
-	vague   bool           // x0 and v0 stand in for the diffuse start
-	penalty penalty        // nil for a maximum likelihood fit
+	model    *Model
+	y        series.Series
+	data     []float64 // y's values, and then a gap for each step of a forecast; never changed
+	level    float64   // a constant that the likelihood does not depend on, and that is large in data
+	omitted  []bool
+	sources  []source
+	blind    blindSteps
+	x0, v0   []kalman.Entry // a start other than the default
+	vague    bool           // x0 and v0 stand in for the diffuse start
+	obstacle *obstacle      // set for a fit
+	penalty  penalty        // nil for a maximum likelihood fit
 }
 
 // newProblem binds the model to y and to that many steps beyond it.
@@ -207,6 +208,9 @@ type valueError struct{ error }
 
 func (e valueError) Unwrap() error { return e.error }
 
+// A slopeError is a derivative that cannot be had where the matrices can.
+type slopeError struct{ error }
+
 func unlessValueError(err error) error {
 	if _, ok := errors.AsType[valueError](err); ok {
 		return nil
@@ -235,6 +239,8 @@ func (w *worker) explain(err error) error {
 		err = fmt.Errorf("the prediction%s has variance zero, so there is no likelihood; at least one variance that reaches the observation must be positive", place)
 	case errors.Is(err, kalman.ErrOverflow):
 		err = fmt.Errorf("the numbers overflow%s; the model is explosive, or the series or a variance is of an extreme size", place)
+	case errors.Is(err, kalman.ErrCollinear):
+		err = fmt.Errorf("%w, as seen%s; drop one, or take its mean from a covariate (for a polynomial, from the time) before you compute with it", kalman.ErrCollinear, place)
 	case errors.Is(err, kalman.ErrDrift):
 		err = fmt.Errorf("%w%s; lower its order, or give it a larger variance", kalman.ErrDrift, place)
 	case errors.Is(err, kalman.ErrPrecision):

@@ -1,8 +1,10 @@
 package ssm
 
 import (
+	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -37,10 +39,28 @@ func (s surface) jet(values []float64, want kalman.Want) (*kalman.Result, error)
 			result.Jet[k] -= v
 		}
 	}
+	if slope, ok := errors.AsType[slopeError](err); ok {
+		s.obstacle.meet(slope)
+	}
 	if err != nil {
 		return nil, unlessValueError(err)
 	}
 	return result, nil
+}
+
+// An obstacle is a derivative that a fit had to steer round. Goroutines may share it.
+type obstacle struct {
+	sync.Mutex
+	text string
+}
+
+// meet keeps the first by its words, so that the cores do not matter.
+func (o *obstacle) meet(err error) {
+	o.Lock()
+	defer o.Unlock()
+	if text := err.Error(); o.text == "" || text < o.text {
+		o.text = text
+	}
 }
 
 func (s surface) Noise() float64 { return s.noise }
