@@ -52,6 +52,9 @@ type Filter struct {
 	// Forward leaves every step to the differential filter, as a check on the sweep.
 	Forward bool
 
+	// Precise does so too, with twice the digits.
+	Precise bool
+
 	// Rough accepts six digits, which do for the early steps of a climb.
 	Rough bool
 
@@ -120,6 +123,8 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 	// moves the diffuse gain, and those in which the sweep turns out to lose digits.
 	lead, level := 0, 0
 	switch {
+	case f.Precise:
+		lead, level = len(f.Y), 1
 	case f.Forward || want == Hessian && !tapeFits(s, len(f.Y)):
 		lead = len(f.Y)
 	case s.diffuseMoves():

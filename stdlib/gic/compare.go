@@ -23,9 +23,10 @@ type Comparison struct {
 type Row struct {
 	Criterion // on the common observations; its numbers are NaN if Err is set
 
-	Delta float64 // GIC less the lowest
+	Delta float64 // GIC less the lowest that is Sound
 
-	// Weight is proportional to exp(-Delta/2), and adds up to 1 over the rows.
+	// Weight is proportional to exp(-Delta/2), and adds up to 1. A row that is not
+	// Sound has none, unless no row is.
 	Weight float64
 
 	Index     int         // the model's position among those given, from 0
@@ -39,6 +40,7 @@ type Row struct {
 // Likelihoods over different observations cannot be ranked, since the order would change with
 // the units of the data. So an observation that any model spends on its diffuse start loses
 // its term in all of them, though their filters still see it, and each climbs again from its fit.
+// One that came from a global search is also searched again.
 func Compare(fits ...*ssm.Fitted) (*Comparison, error) { return CompareWith(fits) }
 
 // CompareWith is [Compare] for a slice. Of the options, only ssm.Context concerns it.
@@ -108,10 +110,21 @@ func rank(rows []Row, options []ssm.Option) (*Comparison, error) {
 		return nil, fmt.Errorf("no model has a GIC; %s: %w", rows[0].Model, rows[0].Err)
 	}
 	slices.SortStableFunc(rows, byGIC)
-	total := 0.0
+	weigh(rows)
+	c.Observations = rows[0].Observations
+	return c, nil
+}
+
+// weigh sets the differences and weights of sorted rows. An unsound GIC can be anything, so it
+// takes no weight from the sound ones, if there are any.
+func weigh(rows []Row) {
+	counts := func(r Row) bool { return r.Sound }
+	if !slices.ContainsFunc(rows, counts) {
+		counts = func(r Row) bool { return r.Err == nil }
+	}
+	lowest, total := rows[slices.IndexFunc(rows, counts)].GIC, 0.0
 	for i := range rows {
-		rows[i].Delta = rows[i].GIC - rows[0].GIC
-		if rows[i].Err == nil {
+		if rows[i].Delta = rows[i].GIC - lowest; counts(rows[i]) {
 			rows[i].Weight = math.Exp(-rows[i].Delta / 2)
 			total += rows[i].Weight
 		}
@@ -119,8 +132,6 @@ func rank(rows []Row, options []ssm.Option) (*Comparison, error) {
 	for i := range rows {
 		rows[i].Weight /= total
 	}
-	c.Observations = rows[0].Observations
-	return c, nil
 }
 
 // byGIC puts the lowest first. A model whose extra variance is zero ties with the one
@@ -158,14 +169,27 @@ func (c *Comparison) level(options []ssm.Option) error {
 			return ssm.ContextOf(options...).Err()
 		}
 		err := each("Comparing", len(behind), options, func(i int, options []ssm.Option) error {
-			row, fit := behind[i], behind[i].Fit
-			row.Fit, row.Err = fit.Refit(fit.Series(), with(options, ssm.From(fit.Params), ssm.Omit(c.Dropped...))...)
+			behind[i].Fit, behind[i].Err = again(behind[i].Fit, with(options, ssm.Omit(c.Dropped...)))
 			return nil
 		})
 		if err != nil {
 			return err
 		}
 	}
+}
+
+// again climbs from a fit under other options. If that was a global maximum, so is the result:
+// with fewer terms, another peak may be the highest.
+func again(fit *ssm.Fitted, options []ssm.Option) (*ssm.Fitted, error) {
+	near, err := fit.Refit(fit.Series(), with(options, ssm.From(fit.Params))...)
+	if !fit.Searched() {
+		return near, err
+	}
+	best, failed := fit.Refit(fit.Series(), options...)
+	if failed == nil && (err != nil || best.LogLik-best.Penalty > near.LogLik-near.Penalty-1e-6) {
+		return best, nil
+	}
+	return near, err
 }
 
 // termless returns the positions of the observations that have no term in a fit's likelihood.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"strings"
@@ -215,4 +216,46 @@ func TestLongWorkShowsOneBarAndCanBeInterrupted(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAnUnsoundRowTakesNoWeight(t *testing.T) {
+	y := series.Airline().Log()
+	c := must(Compare(fitOf(t, y, ssm.Trend(2), ssm.Seasonal(12)), fitOf(t, y, ssm.Trend(2), ssm.Seasonal(12), ssm.Cycle())))(t)
+	if wave, plain := c.Rows[0], c.Rows[1]; wave.Sound || wave.Weight != 0 || wave.Delta >= 0 || plain.Weight != 1 || plain.Delta != 0 {
+		t.Errorf("got\n%v", c)
+	}
+}
+
+// The higher of two peaks changes when the first terms go.
+func TestCompareSearchesAgainOnlyWhatWasSearched(t *testing.T) {
+	random, values := rand.New(rand.NewPCG(1, 2)), make([]float64, 60)
+	for n := range values {
+		values[n] = 0.3*random.NormFloat64() + math.Sin(float64(n))
+		if n < 12 {
+			values[n] += 4 * math.Sin(2.5*float64(n))
+		}
+	}
+	y, model := series.Of(values), ssm.New(ssm.Cycle())
+	searched, seasonal := must(ssm.Fit(model, y))(t), fitOf(t, y, ssm.Trend(1), ssm.Seasonal(16))
+	climbed := must(ssm.Fit(model, y, ssm.From(searched.Params)))(t)
+	logLik := map[int]float64{}
+	c := must(Compare(searched, climbed, seasonal))(t)
+	for _, row := range c.Rows {
+		logLik[row.Index] = row.LogLik
+	}
+	near(t, "the searched fit", logLik[0], must(ssm.Fit(model, y, ssm.Omit(c.Dropped...)))(t).LogLik, 1e-6)
+	if logLik[1] > logLik[0]-1 {
+		t.Errorf("the climbed fit left its own peak:\n%v", c)
+	}
+}
+
+func TestBiasKeepsItsDigitsWhereRootsCrowdTheUnitCircle(t *testing.T) {
+	model, y := ssm.New(ssm.Trend(1), ssm.AR(4)), series.Seatbelts("petrol").Log()
+	bias := func(scale float64) float64 {
+		return must(At(model, changed(y, scale, 0, 0), ssm.Params{
+			"trend.var": 5e-4 * scale * scale, "ar.var": 4e-6 * scale * scale, "noise.var": 0,
+			"ar.a1": 3.46991258, "ar.a2": -4.78840928, "ar.a3": 3.15981382, "ar.a4": -0.84138161,
+		}))(t).Bias
+	}
+	near(t, "Bias", bias(7e9), bias(1), 1e-6)
 }

@@ -74,6 +74,9 @@ func (c *Comparison) report() table.Table {
 		row := []string{r.Model, "", "", "", "", "", "", "", ""}
 		if r.Err == nil {
 			row = slices.Concat([]string{r.Model, strconv.Itoa(len(r.Names))}, cells(2, r.LogLik, r.Bias, r.GIC, r.Delta), cells(3, r.Weight), cells(2, r.AIC, r.BIC))
+			if !r.Sound && r.Weight == 0 {
+				row[6] = ""
+			}
 		}
 		t.Rows, marks = append(t.Rows, row), append(marks, r.mark())
 		t.Notes = appendNew(t.Notes, r.footnotes()...)
@@ -129,7 +132,7 @@ func (r Row) footnotes() []string {
 	case r.Fit == nil:
 		return nil
 	case !r.Sound:
-		notes := []string{"The GIC of a row marked in capitals is no basis for a choice."}
+		notes := []string{"The GIC of a row marked in capitals is no basis for a choice. Differences and weights are those among the other rows, if there are any."}
 		if slices.Contains(r.Notes, boundAdvice) {
 			notes = append(notes, boundAdvice)
 		}

@@ -35,7 +35,7 @@ const maxReplications = 1_000_000
 // EIC estimates a fit's bias from that many bootstrap replicates of its series, on all
 // cores. The same seed gives the same result on any number of them.
 //
-// Each replicate y* of [ssm.Fitted.Resample] gets a global search, which gives θ*; with
+// Each replicate y*, by [ssm.Fitted.Resample] of the fit without any penalty, gets a global search, which gives θ*; with
 // ssm.From(fit.Params) it gets one climb, which is quicker and leaves out the optimism of
 // a choice among maxima. Its draw is ℓ(y*|θ*) - ℓ(y*|θ) + ℓ(y|θ) - ℓ(y|θ*), in which the
 // terms at the fit's θ only reduce the variance. To rank models by EIC, take the fits from
@@ -50,13 +50,21 @@ func EIC(fit *ssm.Fitted, replications int, seed uint64, options ...ssm.Option) 
 	if len(fit.Unidentified) > 0 {
 		return nil, unidentified(fit.Information)
 	}
+	// A penalised fit is shrunk, and its replicates' fits would be shrunk twice.
+	world, err := fit, error(nil)
+	if fit.Name() != fit.Model().Name() {
+		world, err = ssm.Fit(fit.Model(), fit.Series(), with(onlyContext(options), ssm.From(fit.Params), ssm.Omit(fit.Omitted...))...)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the replicates come from the fit without its penalty: %w", err)
+	}
 	draws, errs := make([]float64, replications), make([]error, replications)
 	seeds, random := make([]uint64, replications), rand.New(rand.NewPCG(seed, 0))
 	for i := range seeds {
 		seeds[i] = random.Uint64()
 	}
-	err := each("Bootstrap", replications, options, func(i int, options []ssm.Option) error {
-		draws[i], errs[i] = optimism(fit, seeds[i], options)
+	err = each("Bootstrap", replications, options, func(i int, options []ssm.Option) error {
+		draws[i], errs[i] = optimism(fit, world, seeds[i], options)
 		return nil
 	})
 	if err != nil {
@@ -84,10 +92,10 @@ func EIC(fit *ssm.Fitted, replications int, seed uint64, options ...ssm.Option) 
 	return b, nil
 }
 
-// optimism returns the draw of one replication.
-func optimism(fit *ssm.Fitted, seed uint64, options []ssm.Option) (float64, error) {
+// optimism returns the draw of one replicate of world.
+func optimism(fit, world *ssm.Fitted, seed uint64, options []ssm.Option) (float64, error) {
 	same := with(onlyContext(options), ssm.Omit(fit.Omitted...))
-	replicate, err := fit.Resample(seed, same...)
+	replicate, err := world.Resample(seed, same...)
 	if err != nil {
 		return 0, err
 	}

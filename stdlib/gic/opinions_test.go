@@ -101,3 +101,13 @@ func TestRollingScoresTheSameValuesForEveryModel(t *testing.T) {
 	refused(t, second(Rolling(fits, 100, 1)), "at most the 100")
 	refused(t, second(Rolling(fits, 50, math.MaxInt)), "at most the 100")
 }
+
+// Replicates of the shrunk fit would be shrunk twice, and give about 9.
+func TestEICOfAStronglyPenalisedFit(t *testing.T) {
+	model := ssm.New(ssm.Trend(1))
+	y := must(ssm.Simulate(model, ssm.Params{"trend.var": 0.75, "noise.var": 3.4}, 200, 1))(t).Series
+	fit := must(ssm.Fit(model, y, ssm.Penalize(ssm.Ridge(ssm.Params{"trend.var": 0.1}), 10)))(t)
+	if b := must(EIC(fit, 300, 1, ssm.From(fit.Params)))(t); math.Abs(b.Bias-2.5) > 1 {
+		t.Errorf("the true bias is about 2.5, and\n%v", b)
+	}
+}

@@ -184,7 +184,7 @@ func (b *Backtest) report() table.Table {
 	t := table.Table{
 		Title:   fmt.Sprintf("Models by log score, on %d forecasts at horizon %d", b.Forecasts, b.Horizon),
 		Header:  []string{"model", "log score", "CRPS", "RMSE", "MAE", "95% coverage"},
-		Notes:   slices.Clone(b.Notes),
+		Notes:   append([]string{"Less is better, but for coverage, which should be near 0.95."}, b.Notes...),
 		MaxRows: -1,
 	}
 	for _, r := range b.Rows {

@@ -157,7 +157,8 @@ func (s surface) snap(top *climb.Summit) (far bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		if value >= top.F-s.Noise() {
+		// Roots near the unit circle round by more than Noise, and so near a bound nothing is at stake.
+		if value >= top.F-s.Noise() || distance < 3e-3 && value >= top.F-1e-6 {
 			top.F, far = value, far || distance > 1e-4
 		} else {
 			top.X[i] = x

@@ -1,6 +1,8 @@
 package ssm
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/mat"
 
 	"kalmanac/internal/kalman"
@@ -44,7 +46,7 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 	m := w.model
 	free := m.free()
 	axes, place := m.thetaAxes(values)
-	result, err := w.evaluate(values, axes, kalman.Hessian)
+	result, err := w.hessian(values, axes)
 	if err != nil {
 		return nil, err
 	}
@@ -83,6 +85,33 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 	}
 	d.Scores = mat.NewDense(steps, p, scores)
 	return d, nil
+}
+
+// hessian evaluates the Hessian, and again with more digits if its inverse would multiply
+// the rounding, as with AR roots that crowd together near the unit circle.
+func (w *worker) hessian(values []float64, axes []axis) (*kalman.Result, error) {
+	const illConditioned, mostWork = 1e9, 3e7
+	result, err := w.evaluate(values, axes, kalman.Hessian)
+	p, m, gain := len(axes), float64(w.model.states), w.model.lagGain(values)
+	if err != nil || p < 2 || gain < 100 || float64(len(result.Jet))*float64(len(w.data))*m*m > mostWork {
+		return result, err
+	}
+	hessian, scale := mat.NewSymDense(p, nil), make([]float64, p)
+	for a := range p {
+		for b := range a + 1 {
+			hessian.SetSym(a, b, result.Jet[kalman.Second(p, a, b)])
+		}
+		if scale[a] = 1 / math.Sqrt(math.Abs(hessian.At(a, a))); !finite(scale[a]) { // it is idle
+			scale[a] = 1
+			hessian.SetSym(a, a, 1)
+		}
+	}
+	if gain*mat.Cond(scaled(hessian, scale), 1) < illConditioned {
+		return result, nil
+	}
+	w.filter.Precise = true
+	defer func() { w.filter.Precise = false }()
+	return w.evaluate(values, axes, kalman.Hessian)
 }
 
 // idle reports whether parameter i has no effect here: it is a variance at zero, or acts only through one.

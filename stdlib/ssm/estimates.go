@@ -62,12 +62,16 @@ func (f *Fitted) Estimates(level float64) (*Estimates, error) {
 		classical = mat.NewSymDense(len(units), nil)
 		sandwich = classical
 	}
-	e.Covariance, e.Sandwich = scaled(classical, units), scaled(sandwich, units)
+	robust := slices.Clone(units)
+	for _, name := range in.folded {
+		robust[slices.Index(in.Names, name)] = math.NaN()
+	}
+	e.Covariance, e.Sandwich = scaled(classical, units), scaled(sandwich, robust)
 	z := -distuv.UnitNormal.Quantile((1 - level) / 2)
 	for at, i := range m.free() {
 		row := &e.Rows[at]
 		row.Classical = m.params[i].uncertainty(row.Value, units[at]*math.Sqrt(classical.At(at, at)), z)
-		row.Sandwich = m.params[i].uncertainty(row.Value, units[at]*math.Sqrt(sandwich.At(at, at)), z)
+		row.Sandwich = m.params[i].uncertainty(row.Value, robust[at]*math.Sqrt(sandwich.At(at, at)), z)
 	}
 	return e, nil
 }

@@ -26,6 +26,7 @@ const (
 type identification struct {
 	involved   []bool  // it is part of some change that has no effect
 	redundant  []bool  // with these held, every change of the others has one
+	folded     []bool  // its scores depend on others, but at these values alone; may be nil
 	gainAtZero float64 // about the most that raising a variance from zero would gain
 }
 
@@ -56,6 +57,15 @@ func (w *worker) identify(d *Derivatives, idle []bool, bend *mat.SymDense) (iden
 			found.mark(i, known.add(i, columns[i], true))
 		}
 	}
+	if slices.Contains(found.involved, true) {
+		fold, err := w.onFold(d, idle, found.involved, bend, root)
+		if err != nil {
+			return found, err
+		}
+		if fold {
+			found.folded, found.involved, found.redundant = found.involved, make([]bool, len(free)), make([]bool, len(free))
+		}
+	}
 	if !slices.Contains(idle, true) {
 		return found, nil
 	}
@@ -81,6 +91,44 @@ func (w *worker) identify(d *Derivatives, idle []bool, bend *mat.SymDense) (iden
 		}
 	}
 	return found, nil
+}
+
+// onFold reports whether scores that are dependent at the values are not so beside them, and
+// the likelihood still has a peak. AR(2) with noise folds over on itself where a2 is 0, and
+// its maximum is often just there.
+func (w *worker) onFold(d *Derivatives, idle, involved []bool, bend *mat.SymDense, root [][]float64) (bool, error) {
+	m, free := d.model, d.model.free()
+	active := slices.DeleteFunc(upTo(len(free)), func(i int) bool { return idle[i] })
+	J, scale := mat.NewSymDense(len(active), nil), make([]float64, len(active))
+	aside, axes := slices.Clone(d.values), make([]axis, len(active))
+	for a, i := range active {
+		for b, j := range active[:a+1] {
+			J.SetSym(a, b, bend.At(i, j)-d.Hessian.At(i, j))
+		}
+		scale[a], axes[a] = 1/math.Sqrt(J.At(a, a)), axis{free[i], m.thetaUnit(free[i], d.values)}
+		if involved[i] {
+			aside[free[i]] += min(scale[a], 1) * axes[a].unit / float64(30+a)
+		}
+		if !finite(scale[a]) || m.params[free[i]].admit(aside[free[i]]) != nil {
+			return false, nil
+		}
+	}
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(scaled(J, scale)) || cholesky.Cond() > 1e7 {
+		return false, nil
+	}
+	result, err := w.evaluate(aside, axes, kalman.Scores)
+	if err != nil {
+		return false, unlessValueError(err)
+	}
+	var known span
+	scores := mat.NewDense(len(w.data), len(axes), result.Scores)
+	for a, i := range active {
+		if column := append(mat.Col(nil, a, scores), root[i]...); largest(column) == 0 || known.add(i, column, true) != nil {
+			return false, nil
+		}
+	}
+	return true, nil
 }
 
 // mark records that parameter i depends on the others, if there are any.

@@ -91,3 +91,30 @@ func TestAPenaltyIdentifiesWhatTheDataDoNot(t *testing.T) {
 		t.Errorf("got\n%v", fit)
 	}
 }
+
+func TestAMaximumWhereAR2FoldsOntoAR1IsIdentified(t *testing.T) {
+	truth, folds := Params{"ar.var": 1, "ar.a1": 0.8, "noise.var": 1}, 0
+	for seed := range uint64(12) {
+		y := must(Simulate(New(AR(1)), truth, 300, seed))(t).Series
+		fit := must(Fit(New(AR(2)), y))(t)
+		if math.Abs(fit.Params["ar.a2"]) > 1e-7 {
+			continue
+		}
+		folds++
+		a2 := must(fit.Estimates(0.95))(t).Rows[2]
+		if fit.Unidentified != nil || !(a2.Classical.StdErr > 0) || !math.IsNaN(a2.Sandwich.StdErr) || !strings.Contains(fit.String(), "a smaller one") {
+			t.Errorf("seed %d: %v", seed, fit)
+		}
+	}
+	if folds == 0 {
+		t.Error("no maximum was on the fold")
+	}
+}
+
+func TestRootsThatCancelAreNotIdentified(t *testing.T) {
+	y := must(Simulate(New(), Params{"noise.var": 1}, 200, 1))(t).Series
+	in := must(InformationAt(New(ARMA(1, 1)).WithoutNoise(), y, Params{"arma.var": 1, "arma.a1": 0.5, "arma.b1": -0.5}))(t)
+	if !slices.Equal(in.Unidentified, []string{"arma.a1", "arma.b1"}) {
+		t.Errorf("%v are named", in.Unidentified)
+	}
+}

@@ -42,6 +42,7 @@ type Information struct {
 
 	model  *Model
 	values []float64
+	folded []string // the parameters whose scores are dependent at these values alone
 
 	// The columns of open are the directions in θ that no bound closes, less any that the
 	// others make redundant. curvature is the negative Hessian along them. Both may be nil.
@@ -128,6 +129,15 @@ func (w *worker) inform(d *Derivatives) (*Information, error) {
 		} else if idle[i] {
 			in.Idle = append(in.Idle, name)
 		}
+	}
+	for i, folded := range found.folded {
+		if folded {
+			in.folded = append(in.folded, d.Names[i])
+		}
+	}
+	if in.folded != nil {
+		in.Notes = append(in.Notes, "Here the model is in effect a smaller one, as when the last AR coefficient is 0 beside noise: the scores of "+list(in.folded)+
+			" are dependent. Bias counts one parameter fewer, and they have no sandwich errors.")
 	}
 	gain := in.restrict(gradient, held)
 	in.Maximum = gain < negligibleGain && found.gainAtZero < negligibleGain

@@ -98,3 +98,19 @@ func (g lagGroup) difference(partials []float64, in ...int) []float64 {
 	}
 	return high
 }
+
+// lagGain returns the largest variance of an AR part over that of its disturbance.
+func (m *Model) lagGain(values []float64) (most float64) {
+	for i, p := range m.parts {
+		for _, g := range p.lags {
+			gain := 1.0
+			for _, partial := range g.partials(m.local(nil, i, values)) {
+				gain /= 1 - partial*partial
+			}
+			if !g.moving {
+				most = max(most, gain)
+			}
+		}
+	}
+	return most
+}

@@ -96,8 +96,7 @@ func (pr *problem) verify(values []float64) (notes []string, err error) {
 		if p.verify != nil {
 			free := slices.DeleteFunc(upTo(len(p.params)), func(j int) bool {
 				at := pr.model.uses[i][j]
-				_, fixed := pr.model.fixed[pr.model.params[at].name]
-				return fixed || p.params[j].kind == varianceKind && values[at] == 0 // no result uses those
+				return pr.model.isFixed(at) || p.params[j].kind == varianceKind && values[at] == 0 // no result uses those
 			})
 			more, err := p.verify(pr.timeline(), pr.model.local(nil, i, values), free)
 			if err != nil {
@@ -195,6 +194,9 @@ func (w *worker) tooFew(result *kalman.Result, so string) error {
 	text := fmt.Sprintf("too few observations: the series has %d", len(observed(w.data)))
 	if len(result.Spent) > 0 {
 		text += fmt.Sprintf(", the model's diffuse start takes %d", len(result.Spent))
+		if len(result.Spent) == len(observed(w.data)) && len(result.Spent) < len(w.system.Diffuse) {
+			text += fmt.Sprintf(" and could take %d", len(w.system.Diffuse))
+		}
 	}
 	if w.omitted != nil {
 		text += ", some are omitted"

@@ -30,6 +30,9 @@ func (f *Fitted) Refit(y series.Series, options ...Option) (*Fitted, error) {
 	return Fit(f.model, y, f.inherited(y, options)...)
 }
 
+// Searched reports whether the fit came from a global search, and not from one climb.
+func (f *Fitted) Searched() bool { return f.Model() != nil && f.settings.from == nil }
+
 // inherited adds to the options what defines the function that the fit maximised, on y.
 func (f *Fitted) inherited(y series.Series, options []Option) []Option {
 	return append(slices.Clip(options), Option{func(s *settings) {

@@ -75,7 +75,11 @@ func intervention(kind, name, date string, height func(since int) int) Component
 				return nil, err
 			}
 			if at < 0 || at >= on.y.Len() {
-				return nil, fmt.Errorf("the date %s is outside the series, which runs from %s to %s", date, on.y.Label(0), on.y.Label(on.y.Len()-1))
+				hint := ""
+				if !on.y.HasDates() {
+					hint = "; it has no dates, so give it some with WithDates, or simulate with SimulateLike"
+				}
+				return nil, fmt.Errorf("the date %s is outside the series, which runs from %s to %s%s", date, on.y.Label(0), on.y.Label(on.y.Len()-1), hint)
 			}
 			path := make([]float64, on.steps)
 			for since := range path[at:] {

@@ -128,7 +128,7 @@ func Restore(path string, model *Model, y series.Series, options ...Option) (*Fi
 }
 
 func readSaved(path string) (*savedFit, error) {
-	file, err := os.Open(path)
+	file, err := os.Open(safefile.ExpandHome(path))
 	if err != nil {
 		return nil, err
 	}

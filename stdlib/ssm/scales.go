@@ -27,8 +27,9 @@ type scales struct {
 	// The observations spent on the diffuse start, if it took more digits than float64 has.
 	widenedFor []int
 
-	size  float64 // of the series' values
-	noise float64 // of the log-likelihood, from rounding
+	size   float64 // of the series' values
+	spread float64 // the mean square of its steps
+	noise  float64 // of the log-likelihood, from rounding
 }
 
 var errExactFit = errors.New("the model fits the series exactly, so the likelihood has no maximum: it grows without bound as the variances go to zero")
@@ -47,8 +48,13 @@ func (w *worker) survey(given []float64) (*scales, error) {
 		}
 	}
 	m.fillShapes(s.defaults)
+	s.defaults = m.settle(s.defaults, func(i int) bool { return !math.IsNaN(given[i]) })
 	s.size = largest(seen)
+	if s.size < 1e-140 || s.size > 1e140 {
+		return nil, fmt.Errorf("the series is of the size %.0e, whose square float64 cannot hold with room to spare; change its units", s.size)
+	}
 	spread := stepVariance(seen)
+	s.spread = spread
 	for _, v := range variances {
 		s.defaults[v.param] = spread / float64(len(variances))
 	}

@@ -53,8 +53,8 @@ const (
 // raceRounds are the steps that the climbs take in each round of a race.
 var raceRounds = []int{6, 8, 16, quasiSteps}
 
-// searchAll returns the maxima that a search finds, highest first.
-func (s surface) searchAll() ([]peak, error) {
+// search solves every nested model. The whole one gets the given seeds besides its own.
+func (s surface) search(given []seed) (*search, error) {
 	sr := &search{problem: s.problem, scales: s.scales, nesting: newNesting(s.model, s.coordinates), workers: []*worker{s.worker}}
 	work := float64(len(observed(s.data))) * float64(s.model.states+4) * float64(s.model.states+4)
 	sr.effort = min(1, max(0.1, math.Sqrt(2e6/work)))
@@ -66,15 +66,32 @@ func (s surface) searchAll() ([]peak, error) {
 	levels := sr.nesting.levels()
 	_, task := progress.Start(s.ctx, "Fit", len(levels)*stageSteps)
 	defer task.End()
-	for _, l := range levels {
-		summits, err := sr.solve(l, task)
+	for i, l := range levels {
+		var seeds []seed
+		if i == len(levels)-1 {
+			seeds = given
+		}
+		summits, err := sr.stage(l).solve(seeds, task)
 		if err != nil {
 			return nil, err
 		}
 		sr.solved = append(sr.solved, solution{l, summits})
 	}
+	return sr, nil
+}
+
+// searchAll returns the maxima that a search finds, highest first.
+func (s surface) searchAll() ([]peak, error) {
+	seeds, err := s.pinnedSeeds()
+	if err != nil {
+		return nil, err
+	}
+	sr, err := s.search(seeds)
+	if err != nil {
+		return nil, err
+	}
 	var peaks []peak
-	for i, top := range sr.solved[len(levels)-1].summits {
+	for i, top := range sr.solved[len(sr.solved)-1].summits {
 		if i == 0 || top.stop == climb.Converged && !sr.nesting.dormant(top.values) {
 			peaks = append(peaks, top.peak)
 		}
@@ -98,15 +115,19 @@ func (sr *search) scaled(count int) int { return int(math.Ceil(float64(count) * 
 // stageSteps is how many steps of progress a stage reports.
 const stageSteps = 3
 
-// solve returns the maxima of one nested model.
-func (sr *search) solve(l level, task *progress.Task) ([]*summit, error) {
+func (sr *search) stage(l level) *stage {
 	free, held := sr.nesting.restrict(l, sr.defaults)
-	if len(free) == 0 {
-		return []*summit{{peak: peak{values: held}, level: l}}, nil
+	return &stage{sr, l, free, newCoordinates(sr.model, free, held, sr.units), rand.New(rand.NewPCG(uint64(len(free)), 1))}
+}
+
+// solve returns the maxima of one nested model, from the given seeds and its own.
+func (st *stage) solve(seeds []seed, task *progress.Task) ([]*summit, error) {
+	sr, l := st.search, st.level
+	if len(st.free) == 0 {
+		return []*summit{{peak: peak{values: st.held}, level: l}}, nil
 	}
-	st := &stage{sr, l, free, newCoordinates(sr.model, free, held, sr.units), rand.New(rand.NewPCG(uint64(len(free)), 1))}
 	variances := len(st.freeOfKind(varianceKind))
-	seeds := st.randomSeeds(sr.scaled(randomPerVariance*(variances-1) + randomPerShape*(len(free)-variances)))
+	seeds = append(seeds, st.randomSeeds(sr.scaled(randomPerVariance*(variances-1)+randomPerShape*(len(st.free)-variances)))...)
 	if len(sr.solved) == 0 {
 		seeds = append(seeds, st.momentSeeds()...)
 	}

@@ -106,3 +106,36 @@ func TestTheSearchFindsANarrowPeakWithTheUsersOwnCycle(t *testing.T) {
 		}
 	}
 }
+
+func TestTheSearchCopesWithFixedLagCoefficients(t *testing.T) {
+	y := series.Airline().Log()
+	second, fourth := must(Fit(New(Trend(1), AR(2)), y))(t), must(Fit(New(Trend(1), AR(4)), y))(t)
+	for _, c := range []struct {
+		model  *Model
+		nested *Fitted
+	}{
+		{New(Trend(1), AR(5)).WithFixed(Params{"ar.a3": 0, "ar.a4": 0}), second},
+		{New(Trend(1), AR(2)).WithFixed(Params{"ar.a1": second.Params["ar.a1"]}), second},
+		{New(Trend(1), AR(2)).WithFixed(Params{"ar.a2": second.Params["ar.a2"]}), second},
+		{New(Trend(1), AR(4)).WithFixed(Params{"ar.a4": fourth.Params["ar.a4"]}), fourth},
+	} {
+		if fit := must(Fit(c.model, y))(t); fit.LogLik < c.nested.LogLik-1e-4 {
+			t.Errorf("%v\nis below\n%v", fit, c.nested)
+		}
+	}
+	for _, model := range []*Model{
+		New(Trend(1), AR(2)).WithFixed(Params{"ar.a1": 1.5}), New(Trend(1), ARMA(0, 2)).WithoutNoise().WithFixed(Params{"arma.b1": 1.2}),
+	} {
+		if fit := must(Fit(model, y, From(nil)))(t); !fit.Converged {
+			t.Error(fit)
+		}
+	}
+}
+
+func TestTheSearchFindsALogVarianceInAnyUnits(t *testing.T) {
+	own := Formula{Name: "ar", Params: []Param{Between("a", -1, 1), Real("s")}, F: "a", Q: "exp(s)", H: "1"}
+	for _, scale := range []float64{1e-9, 1e9} {
+		y := multiplied(series.Nile(), scale)
+		wantClose(t, "LogLik", must(Fit(New(Trend(1), own), y))(t).LogLik, must(Fit(New(Trend(1), AR(1)), y))(t).LogLik, 1e-4)
+	}
+}

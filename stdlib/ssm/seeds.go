@@ -96,8 +96,9 @@ func (st *stage) randomSeeds(count int) []seed {
 				x[i] = math.Pow(10, -2.5*st.rng.Float64()*st.rng.Float64())
 			case betweenKind:
 				x[i] = math.Pi / 2 * st.rng.Float64()
-			default: // of unknown size, perhaps in the units of the data
-				x[i] = st.rng.NormFloat64() * [...]float64{0.3, 1, 5, st.size}[st.rng.IntN(4)]
+			default: // of unknown size: perhaps in the units of the data, or the logarithm of a variance or a deviation
+				logVariance, form := math.Log(st.spread), st.rng.IntN(6)
+				x[i] = [...]float64{4: logVariance, 5: logVariance / 2}[form] + st.rng.NormFloat64()*[...]float64{0.3, 1, 5, st.size, 2, 1}[form]
 			}
 		}
 		for _, run := range st.lags {

@@ -194,7 +194,7 @@ func (s surface) Hessian(x, g []float64, h *mat.SymDense, metric []float64) (flo
 func (m *Model) lagsWithinBounds(values []float64) bool {
 	for i, p := range m.parts {
 		for _, g := range p.lags {
-			free := slices.ContainsFunc(m.uses[i][g.from:][:g.count], func(i int) bool { _, fixed := m.fixed[m.params[i].name]; return !fixed })
+			free := slices.ContainsFunc(m.uses[i][g.from:][:g.count], func(i int) bool { return !m.isFixed(i) })
 			if free && largest(g.partials(m.local(nil, i, values))) > maxPartial+1e-9 {
 				return false
 			}

@@ -12,11 +12,16 @@ import (
 
 // Between parameters by name, as users give them, and values in the model's order.
 
+func (m *Model) isFixed(param int) bool {
+	_, fixed := m.fixed[m.params[param].name]
+	return fixed
+}
+
 // free returns where the parameters that are not fixed are.
 func (m *Model) free() []int {
 	free := make([]int, 0, len(m.params))
-	for i, p := range m.params {
-		if _, fixed := m.fixed[p.name]; !fixed {
+	for i := range m.params {
+		if !m.isFixed(i) {
 			free = append(free, i)
 		}
 	}

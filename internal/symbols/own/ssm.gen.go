@@ -116,6 +116,7 @@ func init() {
 				"Fitted.Refit":              "Refit is [Fit] of the same model to y, under the fit's own penalty and with its terms\nomitted. Like Fit it searches afresh; with From(f.Params) it climbs once from this fit.",
 				"Fitted.Resample":           "Resample returns a bootstrap replicate of the series (Stoffer and Wall, 1991). The fit's\nresiduals, centred and scaled to variance 1, are drawn with replacement and run back\nthrough the filter, so the replicate has their distribution and the model's dependence.\nGaps and the observations spent on diffuse states stay. The same seed gives the same series.",
 				"Fitted.Save":               "Save writes the fit to a JSON file, from which [Restore] gets it back exactly. The file\nholds neither the series nor the components' code. A failed write leaves the old file whole.",
+				"Fitted.Searched":           "Searched reports whether the fit came from a global search, and not from one climb.",
 				"Fitted.Series":             "Series returns the series that the model was fitted to.",
 				"Fitted.Simulate":           "Simulate is [SimulateLike] at the fitted parameters.",
 				"Fitted.Smooth":             "Smooth is [Smooth] at the fitted parameters.",
