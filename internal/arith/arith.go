@@ -1,4 +1,4 @@
-// Package arith offers one set of operations in three precisions, so that a recursion
+// Package arith offers one set of operations in four precisions, so that a recursion
 // written once can be run again with more digits where float64 would lose too many.
 package arith
 

@@ -22,7 +22,7 @@ func TestAStiffTrendKeepsItsDigits(t *testing.T) {
 			}
 			f, s, many := &Filter{Y: y}, b.system(), arith.Big{Bits: 320}
 			value, gradient := evaluate(t, f, s, Value), evaluate(t, f, s, Gradient)
-			e := &evaluation{ctx: t.Context(), system: s.upTo(1), plan: f.plan, y: y, want: Gradient, accuracy: tolerance}
+			e := &evaluation{ctx: t.Context(), system: s.upTo(1), plan: f.plan, y: y, want: Gradient, accuracy: tolerance, calm: calm}
 			if _, err := leadIn[*big.Float](many, e, len(y)); err != nil {
 				t.Fatal(err)
 			}
@@ -34,8 +34,8 @@ func TestAStiffTrendKeepsItsDigits(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			want, err := smooth[*big.Float](many, e, Request{Targets: b.targets})
-			if err != nil {
+			want := newSmoothed(Request{Targets: b.targets}, len(y), 0)
+			if _, err := smooth[*big.Float](many, e, Request{Targets: b.targets}, want, nil); err != nil {
 				t.Fatal(err)
 			}
 			agree(t, "the smoothed variances", got.Var[0], want.Var[0], 1e-7)

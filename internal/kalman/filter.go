@@ -100,6 +100,7 @@ type evaluation struct {
 
 	level       float64
 	concentrate bool
+	calm        float64 // the cancellation in one step at which more digits are no longer needed
 	accuracy    float64 // the relative error that rounding may leave in a prediction variance
 }
 
@@ -114,7 +115,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 	if err := f.replan(ctx, s); err != nil {
 		return nil, err
 	}
-	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want, level: f.Level}
+	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want, level: f.Level, calm: calm}
 	if e.accuracy = tolerance; f.Rough {
 		e.accuracy *= 1e3
 	}
@@ -157,6 +158,7 @@ func (e *evaluation) begin(lead, level int) (origin, error) {
 	return attempt[origin]{
 		func(o arith.Ops[float64]) (origin, error) { return leadIn(o, e, lead) },
 		func(o arith.Ops[arith.Pair]) (origin, error) { return leadIn(o, e, lead) },
+		func(o arith.Ops[arith.Quad]) (origin, error) { return leadIn(o, e, lead) },
 		func(o arith.Ops[*big.Float]) (origin, error) { return leadIn(o, e, lead) },
 	}.from(level)
 }
@@ -167,9 +169,6 @@ func (e *evaluation) clearResult() {
 		e.result.Scores = make([]float64, len(e.y)*e.system.Params)
 	}
 }
-
-// calm is the cancellation in one step below which more digits are no longer needed.
-const calm = 1e4
 
 // leadIn runs the differential filter up to the step lead, and on until all is calm.
 func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
@@ -206,7 +205,7 @@ func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
 			result.Terms++
 			result.Squares += o.Float(f.square[0])
 		}
-		if n+1 >= lead && n+1 < len(e.y) && f.size <= calm*o.Float(f.r[0]) {
+		if n+1 >= lead && n+1 < len(e.y) && f.size <= e.calm*o.Float(f.r[0]) {
 			return f.origin(n + 1), nil
 		}
 	}

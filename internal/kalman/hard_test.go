@@ -3,10 +3,12 @@ package kalman
 import (
 	"errors"
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"kalmanac/internal/arith"
 	"kalmanac/internal/simd"
 )
 
@@ -235,4 +237,38 @@ func TestTheSmootherIsTheSameAcrossItsSegments(t *testing.T) {
 	b := new(builder).noise(1).trend(1, 0.1).regression(700, func(n float64) float64 { return math.Floor(n / 600) })
 	y := wiggle(700, 3, 250, 262, 505, 520, 595, 610, 699)
 	checkAgainstOracle(t, b.system(), y, b.targets[:1])
+}
+
+func TestTheLateStepsOfAHardStartAreRightInFloat64(t *testing.T) {
+	for name, c := range map[string]struct {
+		*builder
+		y []float64
+	}{
+		"harmonics":             {new(builder).noise(1).trend(2, 0.01).harmonics(365.25, 3, 0.001), wiggle(900, 0, 3, 500, 520)},
+		"a growing covariate":   {new(builder).noise(1).trend(1, 0.1).powers(700, 0, 1, 2), wiggle(700)},
+		"a long gap later on":   {new(builder).noise(1).trend(3, 1), wiggle(900, 300, 500)},
+		"a huge known variance": {new(builder).noise(1).trend(2, 0.01).seasonal(4, 0.1).known(1e14), wiggle(300)},
+	} {
+		f, s, many := &Filter{Y: c.y}, c.system().upTo(0), arith.Big{Bits: 400}
+		request := Request{Targets: c.targets, Shocks: [][]Entry{{{Value: 1}}}}
+		smoothed, err1 := f.Smooth(t.Context(), s, request)
+		tracked, err2 := f.Track(t.Context(), s, false)
+		fromZero, err3 := f.planFromZero(t.Context())
+		wantSmoothed, wantTracked := newSmoothed(request, len(c.y), 0), &Track{Prediction: make([]float64, len(c.y)), Variance: make([]float64, len(c.y))}
+		_, err4 := smooth[*big.Float](many, &evaluation{ctx: t.Context(), system: s, plan: fromZero, y: c.y}, request, wantSmoothed, nil)
+		err5 := track[*big.Float](many, &evaluation{ctx: t.Context(), system: s, plan: f.plan, y: c.y}, wantTracked, 0)
+		if err := errors.Join(err1, err2, err3, err4, err5); err != nil {
+			t.Fatal(err)
+		}
+		agree(t, name+", shocks", smoothed.ShockMean[0], wantSmoothed.ShockMean[0], 1e-8)
+		for n := range c.y {
+			for i := range c.targets {
+				moments := func(s *Smoothed) []float64 { return []float64{s.Mean[i][n], math.Sqrt(s.Var[i][n])} }
+				agree(t, name+", smoothed", moments(smoothed), moments(wantSmoothed), 1e-8)
+			}
+			if moments := func(t *Track) []float64 { return []float64{t.Prediction[n], math.Sqrt(t.Variance[n])} }; n >= f.plan.end() {
+				agree(t, name+", predicted", moments(tracked), moments(wantTracked), 1e-8)
+			}
+		}
+	}
 }

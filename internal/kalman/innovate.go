@@ -20,6 +20,7 @@ func (f *Filter) Innovate(ctx context.Context, s *System, z []float64) ([]float6
 	return attempt[[]float64]{
 		func(o arith.Ops[float64]) ([]float64, error) { return innovate(o, e, z) },
 		func(o arith.Ops[arith.Pair]) ([]float64, error) { return innovate(o, e, z) },
+		func(o arith.Ops[arith.Quad]) ([]float64, error) { return innovate(o, e, z) },
 		func(o arith.Ops[*big.Float]) ([]float64, error) { return innovate(o, e, z) },
 	}.from(0)
 }

@@ -22,6 +22,7 @@ func ownOrigin(ctx context.Context, s *System, step int, accuracy float64) (orig
 	jet, err := attempt[[]Matrices]{
 		func(o arith.Ops[float64]) ([]Matrices, error) { return startJet(ctx, o, s, accuracy) },
 		func(o arith.Ops[arith.Pair]) ([]Matrices, error) { return startJet(ctx, o, s, accuracy) },
+		func(o arith.Ops[arith.Quad]) ([]Matrices, error) { return startJet(ctx, o, s, accuracy) },
 		func(o arith.Ops[*big.Float]) ([]Matrices, error) { return startJet(ctx, o, s, accuracy) },
 	}.from(0)
 	return origin{step, jet}, err

@@ -60,6 +60,7 @@ func (job planning) from(level int) (*plan, error) {
 			return makePlan(job.room.factor, job)
 		},
 		func(o arith.Ops[arith.Pair]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
+		func(o arith.Ops[arith.Quad]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
 		func(o arith.Ops[*big.Float]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
 	}.from(level)
 }

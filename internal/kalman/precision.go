@@ -11,6 +11,9 @@ import (
 // tolerance is the relative error that rounding may leave in any one prediction variance.
 const tolerance = 3e-9
 
+// calm is the cancellation in one step that the sweep can take over from.
+const calm = 1e4
+
 // A lossError says that the precision in use did not do for the given step.
 type lossError struct {
 	step  int
@@ -67,6 +70,7 @@ func (g *gauge) failure(n int, r float64) error {
 type attempt[R any] struct {
 	plain  func(arith.Ops[float64]) (R, error)
 	double func(arith.Ops[arith.Pair]) (R, error)
+	wide   func(arith.Ops[arith.Quad]) (R, error)
 	big    func(arith.Ops[*big.Float]) (R, error)
 }
 
@@ -82,7 +86,7 @@ func (a attempt[R]) from(level int) (result R, err error) {
 		case 1:
 			result, err = a.double(arith.Double{})
 		case 2:
-			result, err = a.big(arith.Big{Bits: 320})
+			result, err = a.wide(arith.Wide{})
 		default:
 			result, err = a.big(arith.Big{Bits: 960})
 		}

@@ -36,12 +36,51 @@ func (f *Filter) Smooth(ctx context.Context, s *System, request Request) (*Smoot
 		return nil, err
 	}
 	e := &evaluation{ctx: ctx, system: s, plan: plan, y: f.Y}
-	return attempt[*Smoothed]{
-		func(o arith.Ops[float64]) (*Smoothed, error) { return smooth(o, e, request) },
-		func(o arith.Ops[arith.Pair]) (*Smoothed, error) { return smooth(o, e, request) },
-		func(o arith.Ops[*big.Float]) (*Smoothed, error) { return smooth(o, e, request) },
-	}.from(0)
+	out := newSmoothed(request, len(f.Y), plan.first)
+	var later *smoother[float64]
+	err = e.inStages(func(late *evaluation) (err error) {
+		later, err = smooth[float64](arith.Plain{}, late, request, out, nil)
+		return err
+	}, func(early *evaluation) error {
+		if early == e {
+			later = nil
+		}
+		return smoothEarly(early, request, out, later)
+	})
+	return out, err
 }
+
+func newSmoothed(request Request, steps, first int) *Smoothed {
+	targets, shocks := len(request.Targets), len(request.Shocks)
+	out := &Smoothed{
+		Mean: arith.Matrix[float64](targets, steps), Var: arith.Matrix[float64](targets, steps),
+		ShockMean: arith.Matrix[float64](shocks, steps), ShockVar: arith.Matrix[float64](shocks, steps),
+	}
+	for i := range targets {
+		for n := range first {
+			out.Mean[i][n], out.Var[i][n] = math.NaN(), math.Inf(1)
+		}
+	}
+	return out
+}
+
+func smoothEarly(e *evaluation, request Request, out *Smoothed, later *smoother[float64]) error {
+	_, err := attempt[*Smoothed]{
+		nil,
+		func(o arith.Ops[arith.Pair]) (*Smoothed, error) {
+			return out, second(smooth(o, e, request, out, later))
+		},
+		func(o arith.Ops[arith.Quad]) (*Smoothed, error) {
+			return out, second(smooth(o, e, request, out, later))
+		},
+		func(o arith.Ops[*big.Float]) (*Smoothed, error) {
+			return out, second(smooth(o, e, request, out, later))
+		},
+	}.from(1)
+	return err
+}
+
+func second[T any](_ T, err error) error { return err }
 
 // planFromZero returns a plan that takes in the leading gaps and spends the same observations.
 // There is none if F is singular, and then the data say nothing of the steps before the first.
@@ -101,7 +140,8 @@ type snapshot[T any] struct {
 	spent   int
 }
 
-func smooth[T any](o arith.Ops[T], e *evaluation, request Request) (*Smoothed, error) {
+// smooth fills in out for the evaluation's steps. If more steps follow, later has gone back through them.
+func smooth[T any](o arith.Ops[T], e *evaluation, request Request, out *Smoothed, later *smoother[float64]) (*smoother[T], error) {
 	// V N V squares whatever cancellation the filter suffers.
 	f, err := newForward(e.ctx, o, e.system, e.plan, math.Sqrt(tolerance/o.Epsilon()))
 	if err != nil {
@@ -109,10 +149,13 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request) (*Smoothed, e
 	}
 	f.drift.limit = tolerance / o.Epsilon()
 	first, steps := e.plan.first, len(e.y)
-	s := newSmoother(f, request, steps)
-	for i := range request.Targets {
-		for n := range first {
-			s.out.Mean[i][n], s.out.Var[i][n] = math.NaN(), math.Inf(1)
+	s := newSmoother(f, request, out)
+	if later != nil {
+		for i, row := range later.N {
+			s.ρ[i] = o.Of(later.ρ[i])
+			for j, v := range row {
+				s.N[i][j] = o.Of(v)
+			}
 		}
 	}
 	length := min(steps, max(256, int(math.Sqrt(float64(steps)))))
@@ -159,20 +202,15 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request) (*Smoothed, e
 			}
 		}
 	}
-	return s.out, nil
+	return s, nil
 }
 
-func newSmoother[T any](f *forward[T], request Request, steps int) *smoother[T] {
+func newSmoother[T any](f *forward[T], request Request, out *Smoothed) *smoother[T] {
 	m, d := f.system.States, len(f.plan.spends)
-	targets, shocks := len(request.Targets), len(request.Shocks)
 	s := &smoother[T]{
-		forward: f, request: request, Ft: slices.Clone(f.system.Jet[0].F),
+		forward: f, request: request, out: out, Ft: slices.Clone(f.system.Jet[0].F),
 		ρ: make([]T, m), ρ2: make([]T, m), g: make([]T, m), δ: make([]T, d), a: make([]T, d), row: make([]T, d),
 		N: arith.Matrix[T](m, m), N2: arith.Matrix[T](m, m), B: arith.Matrix[T](m, d), B2: arith.Matrix[T](m, d), D: arith.Matrix[T](d, d),
-		out: &Smoothed{
-			Mean: arith.Matrix[float64](targets, steps), Var: arith.Matrix[float64](targets, steps),
-			ShockMean: arith.Matrix[float64](shocks, steps), ShockVar: arith.Matrix[float64](shocks, steps),
-		},
 	}
 	for i := range s.Ft {
 		s.Ft[i].Row, s.Ft[i].Col = s.Ft[i].Col, s.Ft[i].Row

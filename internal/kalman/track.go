@@ -23,26 +23,38 @@ func (f *Filter) Track(ctx context.Context, s *System, states bool) (*Track, err
 		return nil, err
 	}
 	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y}
-	return attempt[*Track]{
-		func(o arith.Ops[float64]) (*Track, error) { return track(o, e, states) },
-		func(o arith.Ops[arith.Pair]) (*Track, error) { return track(o, e, states) },
-		func(o arith.Ops[*big.Float]) (*Track, error) { return track(o, e, states) },
-	}.from(0)
-}
-
-func track[T any](o arith.Ops[T], e *evaluation, states bool) (*Track, error) {
-	f, err := newForward(e.ctx, o, e.system, e.plan, tolerance/o.Epsilon())
-	if err != nil {
-		return nil, err
-	}
 	t := &Track{Prediction: make([]float64, len(e.y)), Variance: make([]float64, len(e.y))}
 	if states {
-		t.States, t.StateVars = arith.Matrix[float64](len(e.y), e.system.States), arith.Matrix[float64](len(e.y), e.system.States)
+		t.States, t.StateVars = arith.Matrix[float64](len(e.y), s.States), arith.Matrix[float64](len(e.y), s.States)
+	}
+	err := e.inStages(func(late *evaluation) error {
+		if late == e {
+			return track(arith.Plain{}, e, t, 0)
+		}
+		return track(arith.Plain{}, late, t, late.plan.first)
+	}, func(early *evaluation) error {
+		_, err := attempt[*Track]{
+			nil,
+			func(o arith.Ops[arith.Pair]) (*Track, error) { return t, track(o, early, t, 0) },
+			func(o arith.Ops[arith.Quad]) (*Track, error) { return t, track(o, early, t, 0) },
+			func(o arith.Ops[*big.Float]) (*Track, error) { return t, track(o, early, t, 0) },
+		}.from(1)
+		return err
+	})
+	return t, err
+}
+
+// track fills in t from the step begin.
+func track[T any](o arith.Ops[T], e *evaluation, t *Track, begin int) error {
+	f, err := newForward(e.ctx, o, e.system, e.plan, tolerance/o.Epsilon())
+	if err != nil {
+		return err
 	}
 	pace := f.pacer(e.ctx)
-	for n, y := range e.y {
+	for n := begin; n < len(e.y); n++ {
+		y := e.y[n]
 		if err := pace.step(); err != nil {
-			return nil, err
+			return err
 		}
 		var outcome outcome
 		var open bool
@@ -52,7 +64,7 @@ func track[T any](o arith.Ops[T], e *evaluation, states bool) (*Track, error) {
 			open = slices.ContainsFunc(f.diffuse.z[0], func(z T) bool { return o.Float(z) != 0 })
 		} else {
 			if outcome, err = f.step(n, y); err != nil {
-				return nil, err
+				return err
 			}
 			_, open = slices.BinarySearch(e.plan.open, n)
 		}
@@ -63,13 +75,13 @@ func track[T any](o arith.Ops[T], e *evaluation, states bool) (*Track, error) {
 		if open || outcome == consumed {
 			t.Prediction[n], t.Variance[n] = math.NaN(), math.Inf(1)
 		} else if sum := t.Prediction[n] + f.size; math.IsNaN(sum) || math.IsInf(sum, 0) {
-			return nil, &StepError{n, ErrOverflow}
+			return &StepError{n, ErrOverflow}
 		}
-		if states {
+		if t.States != nil {
 			f.states(t.States[n], t.StateVars[n])
 		}
 	}
-	return t, nil
+	return nil
 }
 
 // undetermined is the share of a diffuse column that is more than rounding.
