@@ -233,6 +233,11 @@ func TestTheShortcutsKeepTheLikelihood(t *testing.T) {
 	}
 }
 
+func TestTheSweepOnALongPeriodAgreesWithTheDifferentialFilter(t *testing.T) {
+	s, y := new(builder).noise(1).trend(1, 0.1).seasonal(101, 0.5).system(), wiggle(220, 150, 152)
+	agree(t, "jet", evaluate(t, &Filter{Y: y}, s, Hessian).Jet, evaluate(t, &Filter{Y: y, Forward: true}, s, Hessian).Jet, 1e-10)
+}
+
 func TestTheSmootherIsTheSameAcrossItsSegments(t *testing.T) {
 	b := new(builder).noise(1).trend(1, 0.1).regression(700, func(n float64) float64 { return math.Floor(n / 600) })
 	y := wiggle(700, 3, 250, 262, 505, 520, 595, 610, 699)

@@ -159,7 +159,13 @@ func (s *sweep) multiply(n int) {
 	s.value.load(n)
 	s.advance()
 	for k, terms := range s.value.F {
-		simd.Combine(s.row(s.FS, k), s.S, terms, s.was)
+		if len(terms) < max(96, 2*s.m/3) {
+			simd.Combine(s.row(s.FS, k), s.S, terms, s.was)
+			continue
+		}
+		clear(s.dense) // a long row is quicker in the order of the memory
+		addTerms(s.dense, 1, terms, s.was)
+		simd.MulVec(s.row(s.FS, k), s.S, s.dense, s.m)
 	}
 }
 

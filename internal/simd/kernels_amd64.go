@@ -59,3 +59,8 @@ func AddCross(s []float64, a float64, v []float64, at, rows int)
 //
 //go:noescape
 func Couple(dst, u, s []float64, from []int, k *Coupling)
+
+// addTwo adds a x + b y to dst.
+//
+//go:noescape
+func addTwo(dst []float64, a float64, x []float64, b float64, y []float64)

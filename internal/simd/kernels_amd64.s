@@ -474,3 +474,39 @@ row:
 	JNE         row
 	VZEROUPPER
 	RET
+
+// func addTwo(dst []float64, a float64, x []float64, b float64, y []float64)
+TEXT ·addTwo(SB), NOSPLIT, $0-88
+	OR_PORTABLE(·addBoth)
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), R8
+	VBROADCASTSD a+24(FP), Y5
+	MOVQ         x_base+32(FP), R10
+	VBROADCASTSD b+56(FP), Y6
+	MOVQ         y_base+64(FP), R11
+	SHLQ         $3, R8
+	XORQ         R9, R9
+
+wide:
+	PANEL(128, narrow)
+	LOAD16(DI, Y0, Y1, Y2, Y3)
+	LOAD16(R10, Y7, Y8, Y9, Y10)
+	FMA16(Y5, Y7, Y8, Y9, Y10)
+	LOAD16(R11, Y7, Y8, Y9, Y10)
+	FMA16(Y6, Y7, Y8, Y9, Y10)
+	STORE16(DI)
+	ADDQ $128, R9
+	JMP  wide
+
+narrow:
+	PANEL(32, done)
+	VMOVUPD     (DI)(R9*1), Y0
+	VFMADD231PD (R10)(R9*1), Y5, Y0
+	VFMADD231PD (R11)(R9*1), Y6, Y0
+	VMOVUPD     Y0, (DI)(R9*1)
+	ADDQ        $32, R9
+	JMP         narrow
+
+done:
+	VZEROUPPER
+	RET

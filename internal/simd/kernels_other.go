@@ -36,3 +36,6 @@ func AddCross(s []float64, a float64, v []float64, at, rows int) { addCross(s, a
 // Couple works on rows of Lanes values. With w the row from[i] of s, and p its odd lanes
 // each taken twice, it sets row i of dst to w + B u + C p, and then adds A p to row i of u.
 func Couple(dst, u, s []float64, from []int, k *Coupling) { couple(dst, u, s, from, k) }
+
+// addTwo adds a x + b y to dst.
+func addTwo(dst []float64, a float64, x []float64, b float64, y []float64) { addBoth(dst, a, x, b, y) }

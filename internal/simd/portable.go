@@ -2,8 +2,9 @@
 
 package simd
 
-// These go row by row through AddScaled. That is also the faster order for a matrix too
-// large for the first-level cache, so the assembly leaves those to them.
+// These go row by row. That is also the faster order for a matrix too large for the
+// first-level cache, so the assembly leaves those to them. An update goes up and a product
+// down, so that each begins with the rows that the other has left in the second-level cache.
 
 func combine(dst, s []float64, terms []Term, slot []int) {
 	clear(dst)
@@ -14,23 +15,26 @@ func combine(dst, s []float64, terms []Term, slot []int) {
 
 func mulVec(dst, s, x []float64, rows int) {
 	clear(dst)
-	for i, xi := range x[:rows] {
-		AddScaled(dst, xi, s[i*len(dst):])
+	w := len(dst)
+	for i := 1; i < rows; i += 2 {
+		addTwo(dst, x[i-1], s[(i-1)*w:][:w], x[i], s[i*w:][:w])
+	}
+	if rows%2 == 1 {
+		AddScaled(dst, x[rows-1], s[(rows-1)*w:])
 	}
 }
 
 func rankOne(s []float64, alpha float64, u []float64, rows int) {
 	w := len(u)
-	for i, ui := range u[:rows] {
-		AddScaled(s[i*w:][:w], alpha*ui, u)
+	for i := rows - 1; i >= 0; i-- {
+		AddScaled(s[i*w:][:w], alpha*u[i], u)
 	}
 }
 
 func rankTwo(s, a, b []float64, rows int) {
 	w := len(a)
-	for i := range rows {
-		AddScaled(s[i*w:][:w], a[i], b)
-		AddScaled(s[i*w:][:w], b[i], a)
+	for i := rows - 1; i >= 0; i-- {
+		addTwo(s[i*w:][:w], a[i], b, b[i], a)
 	}
 }
 
@@ -55,6 +59,13 @@ func addScaled(dst []float64, a float64, x []float64) {
 	x = x[:len(dst)]
 	for i := range dst {
 		dst[i] += a * x[i]
+	}
+}
+
+func addBoth(dst []float64, a float64, x []float64, b float64, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] = dst[i] + a*x[i] + b*y[i]
 	}
 }
 
