@@ -18,7 +18,8 @@ type ratio struct {
 	threads    int // of base
 }
 
-const ratioSetup = `short, long, longest := simulated(10_000, 12), simulated(100_000, 12), simulated(1_000_000, 12)
+const ratioSetup = `import "errors"
+short, long, longest := simulated(10_000, 12), simulated(100_000, 12), simulated(1_000_000, 12)
 plain := ssm.New(ssm.Trend(2), ssm.Seasonal(12))
 variances := ssm.Params{"trend.var": 1e-5, "seasonal.var": 5e-5, "noise.var": 1e-4}
 func withAR(k int) (*ssm.Model, ssm.Params) {
@@ -32,6 +33,16 @@ ar1, params1 := withAR(1)
 ar2, params2 := withAR(2)
 ar12, params12 := withAR(12)
 candidates := []*ssm.Model{plain, ar1, ar2, ssm.New(ssm.Trend(1), ssm.Seasonal(12), ssm.AR(2)), ssm.New(ssm.Trend(2), ssm.Seasonal(12), ssm.Cycle())}
+func twoAtOnce() (int, error) {
+	errs := make(chan error)
+	for range 2 {
+		go func() {
+			_, err := ssm.Differentiate(ar2, short, params2)
+			errs <- err
+		}()
+	}
+	return 0, errors.Join(<-errs, <-errs)
+}
 byHand := ssm.New(ssm.Trend(2), ssm.Seasonal(12), ssm.Func{
 	Name:   "ar",
 	Params: []ssm.Param{ssm.Variance("var"), ssm.Between("a1", -1, 1)},
@@ -51,6 +62,7 @@ var ratios = []ratio{
 	{"A climb with a Func from a cell, over the built-in AR(1)", "ssm.Fit(byHand, paper, ssm.From(params1))", "ssm.Fit(ar1, paper, ssm.From(params1))", 1},
 	{"The search on one core, over two", "ssm.Fit(ar2, paper)", "ssm.Fit(ar2, paper)", 2},
 	{"gic.Select on one core, over two", "gic.Select(candidates, paper)", "gic.Select(candidates, paper)", 2},
+	{"Two unrelated calls on one core, over two: what the machine gives", "twoAtOnce()", "twoAtOnce()", 2},
 	{"The Hessian at p = 16, over p = 6", "ssm.Differentiate(ar12, paper, params12)", "ssm.Differentiate(ar2, paper, params2)", 1},
 	{"The likelihood of those two, with 25 states over 15", "ssm.LogLik(ar12, paper, params12)", "ssm.LogLik(ar2, paper, params2)", 1},
 	{"The forward filter at p = 6, over the sweep", "ssm.Differentiate(ar2, paper, params2, ssm.ForwardFilter())", "ssm.Differentiate(ar2, paper, params2)", 1},
