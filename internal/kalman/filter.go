@@ -128,7 +128,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 		lead, level = len(f.Y), 1
 	case f.Forward || want == Hessian && !tapeFits(s, len(f.Y)):
 		lead = len(f.Y)
-	case s.diffuseMoves():
+	case s.DiffuseMoves():
 		lead = f.plan.end()
 	}
 	for {

@@ -43,7 +43,7 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 	vectors, scalars := matrixJet[T](4, size, m), arith.Matrix[T](6, size)
 	f.x, f.u, f.K, f.work = vectors[0], vectors[1], vectors[2], vectors[3]
 	f.e, f.r, f.inverse, f.scaled, f.ratio, f.square = scalars[0], scalars[1], scalars[2], scalars[3], scalars[4], scalars[5]
-	if s.diffuseMoves() {
+	if s.DiffuseMoves() {
 		f.diffuse = newFactor(o, s)
 	} else {
 		f.diffuse = newFactor(o, s.upTo(0))

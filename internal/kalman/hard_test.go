@@ -127,28 +127,29 @@ func TestIllConditionedModelsAgreeWithTheDenseGaussian(t *testing.T) {
 		*builder
 		y []float64
 	}{
-		"gaps in the diffuse phase": {smooth().seasonal(12, 0.1), wiggle(50, 1, 2, 8, 9, 13, 14)},
-		"a month never seen":        {level().seasonal(4, 0.1), wiggle(14, 1, 2, 5, 6, 9, 10, 12, 13)},
-		"weekly harmonics":          {smooth().harmonics(52.18, 4, 0.01), wiggle(70)},
-		"daily harmonics":           {smooth().harmonics(365.25, 8, 0.001), wiggle(60)},
-		"a long leading gap":        {new(builder).noise(1).trend(3, 0.1), wiggle(150, 0, 120)},
-		"a long inner gap":          {new(builder).noise(1).trend(3, 1), wiggle(330, 15, 315)},
-		"a gap before a damped one": {new(builder).noise(1).companion(0.1, 1.5, -0.5), wiggle(80, 0, 60)},
-		"a huge known variance":     {smooth().seasonal(4, 0.1).known(1e14), wiggle(30)},
-		"roots near the circle":     {level().ar(1, 1.9997, -0.9998), wiggle(30)},
-		"two levels":                {level().trend(1, 0.2), wiggle(20)},
-		"a constant regressor":      {smooth().regression(20, func(float64) float64 { return 1e8 }), wiggle(20)},
-		"a late step":               {level().regression(40, func(n float64) float64 { return math.Floor(n / 30) }), wiggle(40)},
-		"a huge regressor":          {smooth().regression(30, func(n float64) float64 { return 1e8 * math.Sin(n) }), wiggle(30)},
-		"a tiny regressor":          {smooth().regression(30, func(n float64) float64 { return 1e-8 * math.Sin(n) }), wiggle(30)},
-		"a nearly flat regressor":   {level().seasonal(4, 0.1).regression(40, func(n float64) float64 { return 1e6 + math.Sqrt(n) }), wiggle(40)},
-		"a quartic":                 {level().powers(144, 0, 1, 4), wiggle(144)},
-		"a quintic in years":        {level().powers(100, 0, 1./12, 5), wiggle(100)},
-		"a cubic in dates":          {level().powers(60, 1949, 1, 3), wiggle(60)},
-		"a time in milliseconds":    {level().powers(40, 1.7e12, 1, 1), wiggle(40)},
-		"a growing regressor":       {level().regression(60, func(n float64) float64 { return math.Exp(n / 2) }), wiggle(60)},
-		"a logistic onset":          {level().regression(60, func(n float64) float64 { return 1 / (1 + math.Exp(30-n)) }), wiggle(60)},
-		"no noise":                  {new(builder).trend(2, 0.1).seasonal(4, 0.1), wiggle(30, 10, 12)},
+		"gaps in the diffuse phase":      {smooth().seasonal(12, 0.1), wiggle(50, 1, 2, 8, 9, 13, 14)},
+		"a month never seen":             {level().seasonal(4, 0.1), wiggle(14, 1, 2, 5, 6, 9, 10, 12, 13)},
+		"weekly harmonics":               {smooth().harmonics(52.18, 4, 0.01), wiggle(70)},
+		"daily harmonics":                {smooth().harmonics(365.25, 8, 0.001), wiggle(60)},
+		"a long leading gap":             {new(builder).noise(1).trend(3, 0.1), wiggle(150, 0, 120)},
+		"a long inner gap":               {new(builder).noise(1).trend(3, 1), wiggle(330, 15, 315)},
+		"a gap before a damped one":      {new(builder).noise(1).companion(0.1, 1.5, -0.5), wiggle(80, 0, 60)},
+		"a huge known variance":          {smooth().seasonal(4, 0.1).known(1e14), wiggle(30)},
+		"roots near the circle":          {level().ar(1, 1.9997, -0.9998), wiggle(30)},
+		"two levels":                     {level().trend(1, 0.2), wiggle(20)},
+		"a constant regressor":           {smooth().regression(20, func(float64) float64 { return 1e8 }), wiggle(20)},
+		"a late step":                    {level().regression(40, func(n float64) float64 { return math.Floor(n / 30) }), wiggle(40)},
+		"a huge regressor":               {smooth().regression(30, func(n float64) float64 { return 1e8 * math.Sin(n) }), wiggle(30)},
+		"a tiny regressor":               {smooth().regression(30, func(n float64) float64 { return 1e-8 * math.Sin(n) }), wiggle(30)},
+		"a nearly flat regressor":        {level().seasonal(4, 0.1).regression(40, func(n float64) float64 { return 1e6 + math.Sqrt(n) }), wiggle(40)},
+		"a quartic":                      {level().powers(144, 0, 1, 4), wiggle(144)},
+		"a quintic in years":             {level().powers(100, 0, 1./12, 5), wiggle(100)},
+		"a cubic in dates":               {level().powers(60, 1949, 1, 3), wiggle(60)},
+		"a time in milliseconds":         {level().powers(40, 1.7e12, 1, 1), wiggle(40)},
+		"a growing regressor":            {level().regression(60, func(n float64) float64 { return math.Exp(n / 2) }), wiggle(60)},
+		"a regressor that grows by 1e13": {smooth().regression(100, func(n float64) float64 { return math.Exp(n * n / 330) }), wiggle(100)},
+		"a logistic onset":               {level().regression(60, func(n float64) float64 { return 1 / (1 + math.Exp(30-n)) }), wiggle(60)},
+		"no noise":                       {new(builder).trend(2, 0.1).seasonal(4, 0.1), wiggle(30, 10, 12)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := c.system()
@@ -249,10 +250,13 @@ func TestTheLateStepsOfAHardStartAreRightInFloat64(t *testing.T) {
 		*builder
 		y []float64
 	}{
-		"harmonics":             {new(builder).noise(1).trend(2, 0.01).harmonics(365.25, 3, 0.001), wiggle(900, 0, 3, 500, 520)},
-		"a growing covariate":   {new(builder).noise(1).trend(1, 0.1).powers(700, 0, 1, 2), wiggle(700)},
-		"a long gap later on":   {new(builder).noise(1).trend(3, 1), wiggle(900, 300, 500)},
-		"a huge known variance": {new(builder).noise(1).trend(2, 0.01).seasonal(4, 0.1).known(1e14), wiggle(300)},
+		"harmonics":                  {new(builder).noise(1).trend(2, 0.01).harmonics(365.25, 3, 0.001), wiggle(900, 0, 3, 500, 520)},
+		"fixed harmonics":            {new(builder).noise(1).trend(2, 0).harmonics(365.25, 4, 0), wiggle(1500, 10, 100)},
+		"fixed weekly harmonics":     {new(builder).noise(1).trend(2, 0).harmonics(52.18, 2, 0), wiggle(900)},
+		"a stiff trend and a season": {new(builder).noise(1).trend(2, 1e-12).seasonal(12, 0), wiggle(900)},
+		"a growing covariate":        {new(builder).noise(1).trend(1, 0.1).powers(700, 0, 1, 2), wiggle(700)},
+		"a long gap later on":        {new(builder).noise(1).trend(3, 1), wiggle(900, 300, 500)},
+		"a huge known variance":      {new(builder).noise(1).trend(2, 0.01).seasonal(4, 0.1).known(1e14), wiggle(300)},
 	} {
 		f, s, many := &Filter{Y: c.y}, c.system().upTo(0), arith.Big{Bits: 400}
 		request := Request{Targets: c.targets, Shocks: [][]Entry{{{Value: 1}}}}

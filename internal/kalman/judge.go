@@ -46,6 +46,18 @@ func (e *Entry) sizeNear(n int) float64 {
 	return size
 }
 
+// blurAt returns how much of a covariate at step n may be rounding: all, if it is so far below its largest.
+func (e *Entry) blurAt(n int, largest float64) float64 {
+	switch size := e.sizeNear(n); {
+	case e.Path == nil:
+		return 0
+	case size <= roundedZero*largest:
+		return 2 * size
+	default:
+		return roundedZero * size
+	}
+}
+
 // shaken returns the system with its numbers moved by a hundred times what rounding may
 // have done to them. Whole numbers are taken to be exact.
 func shaken(s *System) *System {
@@ -85,12 +97,12 @@ type history struct {
 	outlook float64 // the largest z that it would give untouched
 	reach   float64 // the largest Σ |H| |A| so far, with each H at its largest
 	near    float64 // the same with each H as it was at the time
-	blur    float64 // what the rounding of the covariates alone could give at this step
+	blur    float64 // what the rounding of the covariates alone could have given
 	shift   float64 // the most that shaking has moved its z
 }
 
-func newJudge[T any](f *factor[T], loading []float64) *judge[T] {
-	s := f.system
+func newJudge[T any](f *factor[T]) *judge[T] {
+	s, loading := f.system, loadings(f.system)
 	j := &judge[T]{factor: f, loading: loading, covariates: timeVarying(s.Jet[0].H), history: make([]history, f.columns), sums: make([]float64, f.columns)}
 	for c, z := range outlook(s, loading) {
 		j.history[c].outlook = z
@@ -125,8 +137,8 @@ func (j *judge[T]) look(n int, first bool) bool {
 		for c, sum := range j.sizes(func(h *Entry) float64 { return h.sizeNear(n) }) {
 			j.history[c].near = max(j.history[c].near, sum)
 		}
-		for c, sum := range j.sizes(func(h *Entry) float64 { return float64(min(len(h.Path), 1)) * j.loading[h.Col] }) {
-			j.history[c].blur = roundedZero * sum
+		for c, sum := range j.sizes(func(h *Entry) float64 { return h.blurAt(n, j.loading[h.Col]) }) {
+			j.history[c].blur = max(j.history[c].blur, sum)
 		}
 	}
 	return true
@@ -158,7 +170,7 @@ func (j *judge[T]) verdict(c int, z float64) verdict {
 		switch {
 		case size == 0 || !j.covariates && size <= clearlyNoise*h.reach:
 			return isZero
-		case size < clearlyTrue*h.near || size < 1e3*h.blur:
+		case size < clearlyTrue*h.near || size <= h.blur:
 			return isFaint
 		}
 		return isTrue

@@ -1,6 +1,7 @@
 package kalman
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/big"
@@ -20,7 +21,7 @@ type plan struct {
 	open    []int     // gaps whose prediction has infinite variance
 	logFInf float64   // Σ log F∞
 	weakest float64   // the least share of a pivot that survives cancellation, or 0 with no pivot
-	units   []float64 // for each state its largest |H|, or 1 if it has none
+	units   []float64 // of the states
 }
 
 type spend struct {
@@ -65,6 +66,15 @@ func (job planning) from(level int) (*plan, error) {
 	}.from(level)
 }
 
+// unitsOf returns for each state its largest |H|, or 1 if it has none.
+func unitsOf(s *System) []float64 {
+	units := loadings(s)
+	for i, unit := range units {
+		units[i] = cmp.Or(unit, 1)
+	}
+	return units
+}
+
 // diffusePart returns the entries of F and H that act on diffuse states. It reuses the
 // memory of spare, which may be nil.
 func diffusePart(s, spare *System) *System {
@@ -89,13 +99,8 @@ func diffusePart(s, spare *System) *System {
 
 func makePlan[T any](f *factor[T], job planning) (*plan, error) {
 	o, s, d := f.ops, job.system, len(job.system.Diffuse)
-	p := &plan{first: job.first, spends: job.room.spends[:0], units: loadings(s)}
-	j := newJudge(f, slices.Clone(p.units))
-	for i, unit := range p.units {
-		if unit == 0 {
-			p.units[i] = 1
-		}
-	}
+	p := &plan{first: job.first, spends: job.room.spends[:0], units: unitsOf(s)}
+	j := newJudge(f)
 	gains := job.room.gains[:0]
 	constant := !timeVarying(s.Jet[0].F, s.Jet[0].H)
 	pace := newPacer(job.ctx, s.States*d)

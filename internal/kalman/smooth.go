@@ -112,11 +112,15 @@ type smoother[T any] struct {
 	request Request
 	out     *Smoothed
 	Ft      []Entry
+	units   []float64 // of the states
 
 	ρ, δ          []T
 	N, B, D       [][]T
 	g, ρ2, a, row []T
 	N2, B2        [][]T
+
+	least float64   // of the prediction variances from here on
+	roots []float64 // of the diagonal of N
 }
 
 // A stride is what the smoother keeps of one step of the filter.
@@ -131,6 +135,7 @@ type stride[T any] struct {
 type target[T any] struct {
 	mean, variance T
 	Vc, cA         []T
+	size           float64   // of c, in the units of the observations
 	noise          []float64 // what rounding may put into cA
 }
 
@@ -151,6 +156,7 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request, out *Smoothed
 	first, steps := e.plan.first, len(e.y)
 	s := newSmoother(f, request, out)
 	if later != nil {
+		s.least = later.least
 		for i, row := range later.N {
 			s.ρ[i] = o.Of(later.ρ[i])
 			for j, v := range row {
@@ -208,8 +214,9 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request, out *Smoothed
 func newSmoother[T any](f *forward[T], request Request, out *Smoothed) *smoother[T] {
 	m, d := f.system.States, len(f.plan.spends)
 	s := &smoother[T]{
-		forward: f, request: request, out: out, Ft: slices.Clone(f.system.Jet[0].F),
-		ρ: make([]T, m), ρ2: make([]T, m), g: make([]T, m), δ: make([]T, d), a: make([]T, d), row: make([]T, d),
+		forward: f, request: request, out: out, units: unitsOf(f.system), least: math.MaxFloat64, roots: make([]float64, m),
+		Ft: slices.Clone(f.system.Jet[0].F),
+		ρ:  make([]T, m), ρ2: make([]T, m), g: make([]T, m), δ: make([]T, d), a: make([]T, d), row: make([]T, d),
 		N: arith.Matrix[T](m, m), N2: arith.Matrix[T](m, m), B: arith.Matrix[T](m, d), B2: arith.Matrix[T](m, d), D: arith.Matrix[T](d, d),
 	}
 	for i := range s.Ft {
@@ -246,15 +253,13 @@ func (s *smoother[T]) keep(st *stride[T], n int, outcome outcome) {
 		t.mean, t.variance = addRowDot(o, zero, c, n, s.x[0]), addRowDot(o, zero, c, n, t.Vc)
 		t.cA = append(t.cA[:0], make([]T, s.diffuse.columns)...)
 		addRowProduct(o, t.cA, c, n, s.diffuse.A[0])
+		t.size = 0
+		for _, e := range c {
+			t.size += math.Abs(e.At(n)) / s.units[e.Col]
+		}
 		t.noise = append(t.noise[:0], spread...)
-		if spread != nil {
-			size := 0.0
-			for _, e := range c {
-				size += math.Abs(e.At(n)) / s.plan.units[e.Col]
-			}
-			for j := range t.noise {
-				t.noise[j] *= undetermined * size
-			}
+		for j := range t.noise {
+			t.noise[j] *= undetermined * t.size
 		}
 	}
 }
@@ -262,8 +267,17 @@ func (s *smoother[T]) keep(st *stride[T], n int, outcome outcome) {
 // back reports step n, and goes from after its update to after that of the step before.
 func (s *smoother[T]) back(st *stride[T], n int) error {
 	o := s.ops
+	if r := o.Float(st.r); st.outcome == predicted && r < s.least {
+		s.least = r
+	}
+	for i := range s.roots {
+		s.roots[i] = math.Sqrt(arith.Abs(o, s.N[i][i]))
+	}
 	for i := range st.targets {
 		mean, variance, determined := s.moments(&st.targets[i], st.spent)
+		if determined && !s.trusts(&st.targets[i], variance) {
+			return &lossError{n, &StepError{n, ErrPrecision}}
+		}
 		if !determined {
 			mean, variance = math.NaN(), math.Inf(1)
 		} else if math.IsNaN(mean+variance) || math.IsInf(mean+variance, 0) {
@@ -297,6 +311,16 @@ func (s *smoother[T]) back(st *stride[T], n int) error {
 		s.B, s.B2 = s.B2, s.B
 	}
 	return nil
+}
+
+// trusts reports whether the rounding of V N V is small beside a smoothed variance. One that
+// is zero, as without noise, is held against a small part of the least prediction variance.
+func (s *smoother[T]) trusts(t *target[T], variance float64) bool {
+	root := 0.0
+	for i, v := range t.Vc {
+		root += arith.Abs(s.ops, v) * s.roots[i]
+	}
+	return !(s.ops.Epsilon()*root*root > tolerance*(variance+1e-4*s.least*t.size*t.size))
 }
 
 func (s *smoother[T]) moments(t *target[T], spent int) (mean, variance float64, determined bool) {

@@ -75,8 +75,8 @@ func (s *System) isDiffuse() []bool {
 	return is
 }
 
-// diffuseMoves reports whether a parameter acts on a diffuse state through F or H.
-func (s *System) diffuseMoves() bool {
+// DiffuseMoves reports whether a parameter acts on a diffuse state through F or H.
+func (s *System) DiffuseMoves() bool {
 	if len(s.Diffuse) == 0 || len(s.Jet) == 1 {
 		return false
 	}

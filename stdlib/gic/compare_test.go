@@ -259,3 +259,17 @@ func TestBiasKeepsItsDigitsWhereRootsCrowdTheUnitCircle(t *testing.T) {
 	}
 	near(t, "Bias", bias(7e9), bias(1), 1e-6)
 }
+
+func TestBiasAtAnUndampedPairOfRootsIgnoresUnitsAndLevel(t *testing.T) {
+	y := must(ssm.Simulate(ssm.New(ssm.Trend(1), ssm.Seasonal(4), ssm.AR(1)),
+		ssm.Params{"trend.var": 0.01, "seasonal.var": 0.02, "ar.a1": 0.6, "ar.var": 0, "noise.var": 0.5}, 80, 10))(t).Series
+	criterion := func(y series.Series) *Criterion {
+		return must(Of(fitOf(t, y, ssm.Trend(1), ssm.Seasonal(4), ssm.AR(2))))(t)
+	}
+	want := criterion(y)
+	if !slices.Contains(want.Boundary, "ar.a2") {
+		t.Fatalf("the roots are not at their bound:\n%v", want)
+	}
+	near(t, "Bias times 1e9", criterion(changed(y, 1e9, 0, 0)).Bias, want.Bias, 1e-6)
+	near(t, "Bias plus 1e5", criterion(changed(y, 1, 1e5, 0)).Bias, want.Bias, 1e-6)
+}

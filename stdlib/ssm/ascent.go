@@ -140,6 +140,24 @@ func (s surface) polish(x []float64) (_ peak, err error) {
 	return p, nil
 }
 
+// sharpen polishes a maximum with more digits where Bias would show the rounding of its place.
+func (s surface) sharpen(top peak) (peak, error) {
+	if top.stop != climb.Converged || s.model.lagGain(top.values) < crowded {
+		return top, nil
+	}
+	axes, _ := s.model.thetaAxes(top.values)
+	result, err := s.evaluate(top.values, axes, kalman.Hessian)
+	if err != nil || !s.delicate(top.values, len(axes), result) {
+		return top, err
+	}
+	defer s.precisely()()
+	sharp, err := s.polish(s.point(top.values))
+	if err != nil || sharp.stop != climb.Converged {
+		return top, err
+	}
+	return sharp, nil
+}
+
 // snap moves to its bound each coordinate that is near one and loses nothing there. It
 // reports whether any moved far enough for the others to need another step.
 func (s surface) snap(top *climb.Summit) (far bool, err error) {

@@ -147,6 +147,7 @@ func (a *audit) time(n int, all []derivative) (answered bool, err error) {
 
 func (a *audit) judge(n int, d derivative, k int, claim float64, e numdiff.Estimate) error {
 	agrees := math.Abs(claim-e.Value) <= 2*e.Err+1e-6*math.Abs(e.Value)
+	agrees = agrees || claim == 0 && math.Abs(e.Value) < 1e-140 // a square on the way to it has overflowed
 	resolved := finite(e.Err)
 	if agrees && resolved && (claim == 0 || 3*e.Err < 1e-3*math.Abs(claim)) {
 		return nil

@@ -87,14 +87,29 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 	return d, nil
 }
 
-// hessian evaluates the Hessian, and again with more digits if its inverse would multiply
-// the rounding, as with AR roots that crowd together near the unit circle.
+// hessian evaluates the Hessian, with more digits where it is delicate.
 func (w *worker) hessian(values []float64, axes []axis) (*kalman.Result, error) {
-	const illConditioned, mostWork = 1e9, 3e7
 	result, err := w.evaluate(values, axes, kalman.Hessian)
-	p, m, gain := len(axes), float64(w.model.states), w.model.lagGain(values)
-	if err != nil || p < 2 || gain < 100 || float64(len(result.Jet))*float64(len(w.data))*m*m > mostWork {
+	if err != nil || !w.delicate(values, len(axes), result) {
 		return result, err
+	}
+	defer w.precisely()()
+	return w.evaluate(values, axes, kalman.Hessian)
+}
+
+// precisely doubles the filter's digits until restore is called.
+func (w *worker) precisely() (restore func()) {
+	w.filter.Precise = true
+	return func() { w.filter.Precise = false }
+}
+
+// delicate reports whether the inverse of a Hessian in p parameters would multiply its
+// rounding, as with AR roots near the unit circle, and more digits can be afforded.
+func (w *worker) delicate(values []float64, p int, result *kalman.Result) bool {
+	const illConditioned, mostWork = 1e9, 3e7
+	m, gain := float64(w.model.states), w.model.lagGain(values)
+	if p < 2 || gain < crowded || float64(len(result.Jet))*float64(len(w.data))*m*m > mostWork {
+		return false
 	}
 	hessian, scale := mat.NewSymDense(p, nil), make([]float64, p)
 	for a := range p {
@@ -106,12 +121,7 @@ func (w *worker) hessian(values []float64, axes []axis) (*kalman.Result, error) 
 			hessian.SetSym(a, a, 1)
 		}
 	}
-	if gain*mat.Cond(scaled(hessian, scale), 1) < illConditioned {
-		return result, nil
-	}
-	w.filter.Precise = true
-	defer func() { w.filter.Precise = false }()
-	return w.evaluate(values, axes, kalman.Hessian)
+	return gain*mat.Cond(scaled(hessian, scale), 1) > illConditioned
 }
 
 // idle reports whether parameter i has no effect here: it is a variance at zero, or acts only through one.

@@ -91,7 +91,11 @@ func (pr *problem) fit() (*Fitted, error) {
 	if err := w.verifyStart(scales.defaults); err != nil {
 		return nil, err
 	}
-	peaks, err := surface{w, newCoordinates(pr.model, free, scales.defaults, scales.units), scales}.peaks()
+	s := surface{w, newCoordinates(pr.model, free, scales.defaults, scales.units), scales}
+	peaks, err := s.peaks()
+	if err == nil {
+		peaks[0], err = s.sharpen(peaks[0])
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -72,27 +72,47 @@ func (p *profiler) summits() []Maximum {
 
 // climb returns the best of one climb from each start, with the parameters held at the values.
 func (p *profiler) climb(values []float64, starts ...Params) (foothold, error) {
-	held, best := Params{}, noFoothold
-	for k, name := range p.names {
-		held[name] = values[k]
+	model, best := p.holding(values), noFoothold
+	if err := model.Err(); err != nil {
+		return best, nil
 	}
-	model := p.fit.model.WithFixed(held)
-	free := model.Names()
 	for _, start := range starts {
 		if start == nil {
 			continue
 		}
-		from := maps.Clone(start)
-		maps.DeleteFunc(from, func(name string, _ float64) bool { return !slices.Contains(free, name) })
-		fit, err := Fit(model, p.fit.y, p.fit.inherited(p.fit.y, []Option{Context(p.ctx), From(from)})...)
-		if p.ctx.Err() != nil {
-			return noFoothold, p.ctx.Err()
+		start = maps.Clone(start)
+		for name, i := range model.index {
+			if model.isFixed(i) {
+				delete(start, name)
+			}
 		}
-		if err == nil && fit.LogLik-fit.Penalty > best.height {
-			best = foothold{fit.LogLik - fit.Penalty, fit.Params}
+		from, err := model.values(start)
+		if err != nil {
+			return best, err
+		}
+		// With one lag coefficient moved, the others may have to follow to stay stationary.
+		if err := p.try(&best, model, From(model.named(model.settle(from, model.isFixed)))); err != nil {
+			return noFoothold, err
 		}
 	}
 	return best, nil
+}
+
+func (p *profiler) holding(values []float64) *Model {
+	held := Params{}
+	for k, name := range p.names {
+		held[name] = values[k]
+	}
+	return p.fit.model.WithFixed(held)
+}
+
+// try replaces a foothold if the model has a fit that is higher.
+func (p *profiler) try(best *foothold, model *Model, options ...Option) error {
+	fit, err := Fit(model, p.fit.y, p.fit.inherited(p.fit.y, append(options, Context(p.ctx)))...)
+	if err == nil && fit.LogLik-fit.Penalty > best.height {
+		*best = foothold{fit.LogLik - fit.Penalty, fit.Params}
+	}
+	return p.ctx.Err()
 }
 
 // improve replaces a foothold if a climb from one of the starts ends higher.

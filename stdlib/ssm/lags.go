@@ -99,6 +99,9 @@ func (g lagGroup) difference(partials []float64, in ...int) []float64 {
 	return high
 }
 
+// crowded is the lagGain from which rounding begins to show.
+const crowded = 100
+
 // lagGain returns the largest variance of an AR part over that of its disturbance.
 func (m *Model) lagGain(values []float64) (most float64) {
 	for i, p := range m.parts {

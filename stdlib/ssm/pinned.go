@@ -3,6 +3,7 @@ package ssm
 import (
 	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 )
 
@@ -30,8 +31,7 @@ func (m *Model) settle(values []float64, pinned func(param int) bool) []float64 
 	return values
 }
 
-// through returns stationary coefficients whose pinned ones are those wanted, as nearly as
-// it can. They are linear in each partial autocorrelation, so it takes those in turn.
+// through returns stationary coefficients whose pinned ones are those wanted, as nearly as it can.
 func (g lagGroup) through(wanted []float64, pinned func(j int) bool) []float64 {
 	shrunk, alone := slices.Clone(wanted), lagGroup{0, g.count, g.moving}
 	for largest(alone.partials(shrunk)) > 0.99 { // the roots move out, and keep their angles
@@ -39,7 +39,23 @@ func (g lagGroup) through(wanted []float64, pinned func(j int) bool) []float64 {
 			shrunk[j] *= math.Pow(0.98, float64(j+1))
 		}
 	}
-	partials := alone.partials(shrunk)
+	a, miss := g.approach(alone.partials(shrunk), wanted, pinned)
+	random := rand.New(rand.NewPCG(1, 1))
+	for tries := 0; miss > 1e-6 && tries < 8; tries++ { // it may have begun on a saddle, as at zeros
+		partials := make([]float64, g.count)
+		for k := range partials {
+			partials[k] = 1.8*random.Float64() - 0.9
+		}
+		if other, its := g.approach(partials, wanted, pinned); its < miss {
+			a, miss = other, its
+		}
+	}
+	return a
+}
+
+// approach moves the partial autocorrelations in turn, since the coefficients are linear in
+// each. It returns the coefficients, and by how much a pinned one still misses.
+func (g lagGroup) approach(partials, wanted []float64, pinned func(j int) bool) (a []float64, miss float64) {
 	for sweep := range 2000 / g.count {
 		bound := maxPartial - 0.01/float64(1+sweep*sweep) // well inside, if that will do
 		for k := range partials {
@@ -53,7 +69,13 @@ func (g lagGroup) through(wanted []float64, pinned func(j int) bool) []float64 {
 			partials[k] = min(max(partials[k]+along/(size+1e-3), -bound), bound)
 		}
 	}
-	return g.difference(partials)
+	a = g.difference(partials)
+	for j := range a {
+		if pinned(j) {
+			miss = max(miss, math.Abs(wanted[j]-a[j]))
+		}
+	}
+	return a, miss
 }
 
 // unpinned returns the model with its fixed lag coefficients set free, or nil if it has none.

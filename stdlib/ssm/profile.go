@@ -2,6 +2,7 @@ package ssm
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -34,6 +35,7 @@ const ratio95 = 1.920729410347062
 // chooses them: around the estimate, out to the other maxima, and across a bounded range.
 //
 // At each value it climbs from the fit, from its other maxima and from both neighbours.
+// The ends of the interval are checked by a global search.
 func (f *Fitted) Profile(name string, values []float64, options ...Option) (*Profile, error) {
 	p, err := f.profiler(ContextOf(options...), name)
 	if err != nil {
@@ -67,11 +69,40 @@ func (f *Fitted) Profile(name string, values []float64, options ...Option) (*Pro
 	if err != nil {
 		return nil, err
 	}
-	profile := &Profile{Name: p.names[0], Values: values, LogLik: heights(line), Maxima: f.allMaxima(), fit: f}
-	if err := p.bound(profile, line); err != nil {
-		return nil, err
+	profile := &Profile{Name: p.names[0], Values: values, Maxima: f.allMaxima(), fit: f}
+	for tries := 0; ; tries++ {
+		if err := p.bound(profile, line); err != nil {
+			return nil, err
+		}
+		profile.LogLik = heights(line)
+		end, higher, err := p.doubtEnds(profile, line)
+		if err != nil || higher.params == nil {
+			return profile, err
+		}
+		if tries == 2 {
+			profile.Notes = append(profile.Notes, fmt.Sprintf("The interval is too short: at %s a global search finds a higher likelihood than the profile's.", table.Number(end)))
+			return profile, nil
+		}
+		i := nearest(values, end)
+		if err := errors.Join(p.improve(&line[i], at(i), higher.params), p.sweep(line, i, at)); err != nil {
+			return nil, err
+		}
 	}
-	return profile, nil
+}
+
+// doubtEnds searches at the ends of the interval, if the fit was searched for, and returns
+// an end at which the climbs have missed a higher maximum, with that maximum.
+func (p *profiler) doubtEnds(profile *Profile, line []foothold) (end float64, higher foothold, err error) {
+	lo, hi := p.param(0).limits()
+	higher.height = max(highestFoothold(line).height, p.top.height) - ratio95 + 0.01
+	for _, end = range []float64{profile.Lower, profile.Upper} {
+		if p.fit.Searched() && lo < end && end < hi {
+			if err = p.try(&higher, p.holding([]float64{end})); err != nil || higher.params != nil {
+				break
+			}
+		}
+	}
+	return end, higher, err
 }
 
 func (p *profiler) chooseValues() (values []float64, err error) {

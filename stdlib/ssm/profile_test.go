@@ -92,3 +92,13 @@ func TestFaultyProfiles(t *testing.T) {
 		}
 	}
 }
+
+// Past the estimate, a1 is stationary only if a2 follows it.
+func TestTheIntervalOfALagCoefficientGoesOnAlongTheEdgeOfStationarity(t *testing.T) {
+	model, y := New(AR(2)).WithoutNoise(), series.Nile()
+	fit := must(Fit(model, y))(t)
+	profile := must(fit.Profile("ar.a1", nil))(t)
+	for _, end := range []float64{profile.Lower, profile.Upper} {
+		wantClose(t, "the drop", fit.LogLik-must(Fit(model.WithFixed(Params{"ar.a1": end}), y))(t).LogLik, ratio95, 2e-3)
+	}
+}

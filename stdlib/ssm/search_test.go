@@ -125,6 +125,7 @@ func TestTheSearchCopesWithFixedLagCoefficients(t *testing.T) {
 	}
 	for _, model := range []*Model{
 		New(Trend(1), AR(2)).WithFixed(Params{"ar.a1": 1.5}), New(Trend(1), ARMA(0, 2)).WithoutNoise().WithFixed(Params{"arma.b1": 1.2}),
+		New(Trend(1), AR(3)).WithoutNoise().WithFixed(Params{"ar.a2": -1.1}),
 	} {
 		if fit := must(Fit(model, y, From(nil)))(t); !fit.Converged {
 			t.Error(fit)
@@ -137,5 +138,14 @@ func TestTheSearchFindsALogVarianceInAnyUnits(t *testing.T) {
 	for _, scale := range []float64{1e-9, 1e9} {
 		y := multiplied(series.Nile(), scale)
 		wantClose(t, "LogLik", must(Fit(New(Trend(1), own), y))(t).LogLik, must(Fit(New(Trend(1), AR(1)), y))(t).LogLik, 1e-4)
+	}
+}
+
+func TestTheSearchOfATransitionOnADiffuseStateEndsAboveItsOtherMaxima(t *testing.T) {
+	onset := Formula{Name: "onset", Params: []Param{Between("speed", 0, 2), Between("at", 1, 100)}, F: "1", H: "logistic(speed*(n-at))"}
+	model, y := New(Trend(1), onset), series.Nile().Slice(0, 60)
+	fit, climbed := must(Fit(model, y))(t), must(Fit(model, y, From(Params{"onset.speed": 0.2, "onset.at": 28})))(t)
+	if !fit.Converged || fit.LogLik < climbed.LogLik-1e-6 {
+		t.Errorf("%v\nis below\n%v", fit, climbed)
 	}
 }

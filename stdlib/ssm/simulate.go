@@ -248,7 +248,7 @@ func (s sampler) drawGivenData(rng *rand.Rand) (*Sample, error) {
 		return nil, err
 	}
 	if size := largest(observed(s.data)); size > 0 && largest(y) > 1e10*size {
-		return nil, errors.New("the model's own paths grow so far beyond the data that rounding would spoil the draws; is it explosive?")
+		return nil, errors.New("the model's own paths grow so far beyond the data that rounding would spoil the draws, as with an explosive F, or a trend of high order on a long series")
 	}
 	centred, matrices := s.system, s.system.Jet[0]
 	matrices.X0 = nil // the free path has the mean already

@@ -65,6 +65,10 @@ func (s surface) peaksByStandIn() ([]peak, error) {
 	if len(s.widenedFor) == 0 {
 		return nil, nil
 	}
+	// Where a parameter acts on a diffuse state, the two differ by more than a constant.
+	if system, err := s.assemble(s.defaults, s.axes, 1); err != nil || system.DiffuseMoves() {
+		return nil, unlessValueError(err)
+	}
 	pr, err := s.vagueStandIn(s.defaults, s.widenedFor)
 	if err != nil {
 		return nil, err
