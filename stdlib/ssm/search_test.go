@@ -125,11 +125,13 @@ func TestTheSearchCopesWithFixedLagCoefficients(t *testing.T) {
 	}
 	for _, model := range []*Model{
 		New(Trend(1), AR(2)).WithFixed(Params{"ar.a1": 1.5}), New(Trend(1), ARMA(0, 2)).WithoutNoise().WithFixed(Params{"arma.b1": 1.2}),
-		New(Trend(1), AR(3)).WithoutNoise().WithFixed(Params{"ar.a2": -1.1}),
 	} {
 		if fit := must(Fit(model, y, From(nil)))(t); !fit.Converged {
 			t.Error(fit)
 		}
+	}
+	if fit := must(Fit(New(AR(3)).WithoutNoise().WithFixed(Params{"ar.a2": -1.1}), series.Nile()))(t); !fit.Converged {
+		t.Error(fit)
 	}
 }
 
