@@ -162,17 +162,34 @@ func (st *stage) solve(seeds []seed, task *progress.Task) ([]*summit, error) {
 	return st.finishBest(summits)
 }
 
-// listen finds the frequencies at which a nested model's residuals have most power.
+// listen finds the frequencies at which a nested model's residuals have most power. A wave
+// beside a season's harmonic shows only when that season is held still.
 func (st *stage) listen(top *summit) error {
 	if top.frequencies != nil {
 		return nil
 	}
-	filtered, err := st.workers[0].filtered(top.values, false)
-	if err != nil {
-		return unlessValueError(err)
+	hear := func(values []float64, count int) error {
+		filtered, err := st.workers[0].filtered(values, false)
+		if err != nil {
+			return unlessValueError(err)
+		}
+		for _, ω := range spectralPeaks(filtered.Residuals().Values(), count) {
+			if !slices.ContainsFunc(top.frequencies, func(known float64) bool { return math.Abs(known-ω) < 1/float64(filtered.Observations) }) {
+				top.frequencies = append(top.frequencies, ω)
+			}
+		}
+		return nil
 	}
-	top.frequencies = spectralPeaks(filtered.Residuals().Values(), max(2, st.scaled(peakCount)))
-	return nil
+	still := top.values
+	for i, p := range st.model.parts {
+		if p.seasonal {
+			still = st.with(still, 0, st.nesting.variances[i]...)
+		}
+	}
+	if err := hear(top.values, max(2, st.scaled(peakCount))); err != nil || slices.Equal(still, top.values) {
+		return err
+	}
+	return hear(still, st.scaled(peakCount/2))
 }
 
 // race climbs from all the seeds a few steps at a time, dropping the lower half after
@@ -205,7 +222,7 @@ func (st *stage) race(seeds []seed, summits []*summit) ([]*summit, error) {
 				going = append(going, q)
 			}
 		}
-		climbs = going[:min(len(going), max(3, len(climbs)/2))]
+		climbs = going[:min(len(going), max(4, len(climbs)/2))]
 	}
 	return summits, nil
 }

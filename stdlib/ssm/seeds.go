@@ -1,6 +1,7 @@
 package ssm
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -88,10 +89,14 @@ func (st *stage) momentSeeds() []seed {
 // randomSeeds cover the declared ranges, with more weight near their ends.
 func (st *stage) randomSeeds(count int) []seed {
 	seeds := make([]seed, count)
+	byName := upTo(len(st.axes)) // so that the order of the components does not matter
+	slices.SortFunc(byName, func(a, b int) int {
+		return cmp.Compare(st.model.params[st.axes[a].param].name, st.model.params[st.axes[b].param].name)
+	})
 	for s := range seeds {
 		x := make([]float64, len(st.axes))
-		for i, kind := range st.kinds {
-			switch kind {
+		for _, i := range byName {
+			switch st.kinds[i] {
 			case varianceKind:
 				x[i] = math.Pow(10, -2.5*st.rng.Float64()*st.rng.Float64())
 			case betweenKind:
