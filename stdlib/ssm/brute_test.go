@@ -69,7 +69,7 @@ func mixture(seed uint64) series.Series {
 	return series.Of(values).Named(fmt.Sprint("mixture", seed))
 }
 
-// The manual's figure comes from this test with -brute.starts 150 -brute.simulated 12 -v.
+// The manual's figure comes from this test, with the flags that it gives.
 func TestTheSearchIsNoWorseThanRandomStarts(t *testing.T) {
 	all := []series.Series{whard(t), series.Airline().Log()}
 	if *bruteSimulated > 1 {
@@ -89,6 +89,7 @@ func TestTheSearchIsNoWorseThanRandomStarts(t *testing.T) {
 	for _, y := range all {
 		for i, model := range models {
 			t.Run(fmt.Sprint(y.Name(), "/", i), func(t *testing.T) {
+				t.Parallel()
 				fit := must(Fit(model, y))(t)
 				rng, best, reached := rand.New(rand.NewPCG(5, uint64(i))), fit, 0
 				for range *bruteStarts {
