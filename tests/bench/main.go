@@ -26,7 +26,7 @@ func main() {
 	flag.StringVar(&o.whard, "whard", "../shared/data/whard.csv", "the paper's `file`; if there is none, the airline series stands in")
 	flag.StringVar(&o.python, "python", "/usr/bin/python3", "a Python with statsmodels")
 	flag.StringVar(&o.only, "only", "", "run only the rows whose names contain this `text`")
-	flag.DurationVar(&o.budget, "time", 3*time.Second, "how long to spend on each row")
+	flag.DurationVar(&o.budget, "time", 5*time.Second, "how long to spend on each row")
 	source := flag.String("weigh", "", "only run this `cell`, and print the memory taken")
 	flag.Parse()
 	n := notebook{cell.NewSession(cell.Config{})}

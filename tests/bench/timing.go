@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"time"
 
 	"kalmanac/internal/cell"
@@ -14,24 +16,29 @@ import (
 // A timer does its work that many times, and returns the seconds taken.
 type timer func(calls int) (float64, error)
 
-// race returns each timer's seconds for one call. They take turns, in batches of about
-// 20 ms, and each is given its best batch, so that other load on the machine hits all alike.
-func race(budget time.Duration, timers ...timer) ([]float64, error) {
-	best, calls := make([]float64, len(timers)), make([]int, len(timers))
-	for i := range timers {
-		best[i], calls[i] = math.Inf(1), 1
-	}
-	for start, round := time.Now(), 0; round < 3 || time.Since(start) < budget; round++ {
-		for i, t := range timers {
+// race returns the seconds for one call of each timer. They take turns in batches of the
+// same length, so that other load on the machine hits both alike, and the round whose
+// ratio is the median counts.
+func race(budget time.Duration, a, b timer) ([2]float64, error) {
+	var rounds [][2]float64
+	calls := [2]int{1, 1}
+	for start := time.Now(); len(rounds) < 4 || time.Since(start) < budget; {
+		var round [2]float64
+		for i, t := range []timer{a, b} {
 			seconds, err := t(calls[i])
 			if err != nil {
-				return nil, err
+				return round, err
 			}
-			best[i] = min(best[i], seconds/float64(calls[i]))
-			calls[i] = int(math.Ceil(0.02 / best[i]))
+			round[i] = seconds / float64(calls[i])
 		}
+		for i, seconds := range round {
+			calls[i] = int(math.Round(max(0.02, round[0], round[1]) / seconds))
+		}
+		rounds = append(rounds, round)
 	}
-	return best, nil
+	rounds = rounds[1:] // the first only sized the batches
+	slices.SortFunc(rounds, func(a, b [2]float64) int { return cmp.Compare(a[0]/a[1], b[0]/b[1]) })
+	return rounds[len(rounds)/2], nil
 }
 
 // A notebook runs our side as cells do.
