@@ -40,3 +40,42 @@ func spectralPeaks(residuals []float64, count int) []float64 {
 	}
 	return frequencies
 }
+
+// listen finds the frequencies at which the summits' residuals have most power. A wave
+// beside a season's harmonic shows only when that season is held still, so it hears each twice.
+func (st *stage) listen(summits []*summit) error {
+	summits = slices.DeleteFunc(slices.Clone(summits), func(top *summit) bool { return top.frequencies != nil })
+	heard := make([][]float64, 2*len(summits))
+	err := st.each(len(heard), func(s surface, i int) error {
+		values, count := summits[i/2].values, max(2, st.scaled(peakCount))
+		if i%2 == 1 {
+			if values, count = st.stillSeasons(values), st.scaled(peakCount/2); slices.Equal(values, summits[i/2].values) {
+				return nil
+			}
+		}
+		filtered, err := s.filtered(values, false)
+		if err == nil {
+			heard[i] = spectralPeaks(filtered.Residuals().Values(), count)
+		}
+		return unlessValueError(err)
+	})
+	apart := 1 / float64(len(observed(st.data)))
+	for i, frequencies := range heard {
+		top := summits[i/2]
+		for _, ω := range frequencies {
+			if !slices.ContainsFunc(top.frequencies, func(known float64) bool { return math.Abs(known-ω) < apart }) {
+				top.frequencies = append(top.frequencies, ω)
+			}
+		}
+	}
+	return err
+}
+
+func (st *stage) stillSeasons(values []float64) []float64 {
+	for i, p := range st.model.parts {
+		if p.seasonal {
+			values = st.with(values, 0, st.nesting.variances[i]...)
+		}
+	}
+	return values
+}

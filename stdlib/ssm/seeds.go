@@ -17,7 +17,8 @@ type stage struct {
 	level level
 	free  []int
 	*coordinates
-	rng *rand.Rand
+	rng    *rand.Rand
+	random []runner // from its random seeds
 }
 
 func (st *stage) freeOfKind(kind kind) (params []int) {

@@ -102,7 +102,7 @@ func TestMistakesInASimulation(t *testing.T) {
 		"missing parameter":    second(Simulate(level, nil, 5, 1)),
 		"use ssm.SimulateLike": second(Simulate(level.WithStart(FirstObservations(3)), p, 5, 1)),
 		"overflow":             second(Simulate(explosive, p, 2000, 1)),
-		"an explosive F":      second(DrawStates(explosive, series.Nile(), p, 1, 1)),
+		"an explosive F":       second(DrawStates(explosive, series.Nile(), p, 1, 1)),
 		"number of draws":      second(DrawStates(level, series.Nile(), p, -1, 1)),
 		"GB of memory":         second(DrawStates(level, series.Of(slices.Repeat([]float64{1}, 1e4)), p, 1e5, 1)),
 		"do not determine":     second(SimulateLike(New(Trend(1), Step("s", "1871")), series.Nile(), p, 1)),

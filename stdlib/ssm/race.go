@@ -1,0 +1,139 @@
+package ssm
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"kalmanac/internal/climb"
+	"kalmanac/internal/kalman"
+)
+
+// raceRounds are the steps that the climbs take in each round of a race.
+var raceRounds = []int{6, 8, 16, quasiSteps}
+
+// A runner is a seed, and once it has set off, its climb after the first round, or nil if it has none.
+type runner struct {
+	seed  seed
+	climb *climb.Quasi
+}
+
+func newField(seeds []seed) []runner {
+	field := make([]runner, len(seeds))
+	for i := range field {
+		field[i].seed = seeds[i]
+	}
+	return field
+}
+
+func (r *runner) setOff(s surface) (err error) {
+	if r.climb != nil {
+		return nil
+	}
+	if r.climb, err = s.sow(r.seed); r.climb == nil {
+		return err
+	}
+	return s.advance(r.climb, raceRounds[0], searchGain)
+}
+
+// race has the runners climb a few steps at a time, and drops the lower half after each
+// round. It returns the summits that were known and those that were reached.
+func (st *stage) race(field []runner, summits []*summit) ([]*summit, error) {
+	summits, err := st.finishBest(summits, st, field)
+	var climbs []*climb.Quasi
+	for _, r := range field {
+		climbs = append(climbs, r.climb)
+	}
+	for round, steps := range raceRounds {
+		if round > 0 {
+			err = st.each(len(climbs), func(s surface, i int) error { return s.advance(climbs[i], steps, searchGain) })
+		}
+		if err != nil {
+			return nil, err
+		}
+		climbs = slices.DeleteFunc(climbs, func(q *climb.Quasi) bool { return q == nil })
+		promise := func(q *climb.Quasi) float64 { return q.F + min(q.Gain, 1) }
+		slices.SortStableFunc(climbs, func(a, b *climb.Quasi) int { return cmp.Compare(promise(b), promise(a)) })
+		var going []*climb.Quasi
+		for i, q := range climbs {
+			switch {
+			case q.Done || q.Gain < searchGain || steps == quasiSteps:
+				summits = withSummit(summits, &summit{peak: peak{values: st.values(q.X), height: q.F}, level: st.level, climb: q})
+			case slices.ContainsFunc(climbs[:i], func(leader *climb.Quasi) bool { return st.leads(leader, q) }):
+			case slices.ContainsFunc(summits, func(top *summit) bool { return st.leads(top.climb, q) }):
+			default:
+				going = append(going, q)
+			}
+		}
+		climbs = going[:min(len(going), max(4, len(climbs)/2))]
+	}
+	return summits, nil
+}
+
+// leads reports whether the climb q is close behind the other, and so bound for the same summit.
+func (st *stage) leads(leader, q *climb.Quasi) bool {
+	if lead := leader.F - q.F; lead < -sameHeight || lead > 0.2 || q.Gain > 0.3 {
+		return false
+	}
+	var ours, theirs float64 // the size of the variances, whose common factor may be free
+	for i, kind := range st.kinds {
+		if kind == varianceKind {
+			ours, theirs = math.Hypot(ours, q.X[i]), math.Hypot(theirs, leader.X[i])
+		}
+	}
+	for i, kind := range st.kinds {
+		a, b := q.X[i], leader.X[i]
+		switch kind {
+		case varianceKind:
+			a, b = math.Abs(a)/ours, math.Abs(b)/theirs
+		case betweenKind:
+			a, b = math.Acos(math.Abs(math.Cos(a))), math.Acos(math.Abs(math.Cos(b)))
+		}
+		if math.Abs(a-b) > 0.03*max(1, math.Abs(b)) {
+			return false
+		}
+	}
+	return true
+}
+
+// withSummit adds a summit in its place, unless one of that height is known.
+func withSummit(summits []*summit, top *summit) []*summit {
+	if slices.ContainsFunc(summits, func(known *summit) bool { return math.Abs(known.height-top.height) < sameHeight }) {
+		return summits
+	}
+	summits = append(summits, top)
+	slices.SortStableFunc(summits, func(a, b *summit) int { return cmp.Compare(b.height, a.height) })
+	return summits
+}
+
+// sow begins a climb from the best variant of a seed. It returns nil if none has a likelihood.
+func (s surface) sow(variants seed) (*climb.Quasi, error) {
+	var best []float64
+	highest := math.Inf(-1)
+	for _, values := range variants {
+		x := s.point(values)
+		if len(variants) == 1 {
+			return s.begin(x)
+		}
+		s.filter.Rough = true
+		result, err := s.jet(s.values(x), kalman.Value)
+		s.filter.Rough = false
+		if err != nil {
+			return nil, err
+		}
+		if result == nil {
+			continue
+		}
+		height, terms := result.Jet[0], float64(result.Terms)
+		if s.homogeneous {
+			height += (result.Squares - terms - terms*math.Log(result.Squares/terms)) / 2
+		}
+		if height > highest {
+			best, highest = x, height
+		}
+	}
+	if best == nil {
+		return nil, nil
+	}
+	return s.begin(best)
+}
