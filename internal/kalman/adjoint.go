@@ -43,12 +43,12 @@ type link struct {
 	taped      int // for F and H: where on the tape the row of S for its column is
 }
 
-func newAdjoint(s *sweep, t *tape, a *arena) *adjoint {
+func newAdjoint(s *sweep, t *tape) *adjoint {
 	c := len(s.layout.computed)
 	b := &adjoint{sweep: s, tape: t, ring: newRing(&s.layout), value: s.value, m: s.m, w: s.w, weight: 0.5}
 	copy(b.slot, s.slot)
-	b.Λ, b.Z, b.half, b.corner = a.zeros(s.size()), a.dirty(c*s.w), a.dirty(c*s.w), a.dirty(c*c)
-	b.g, b.q, b.zero, b.moves = a.dirty(s.w), a.zeros(s.w), a.zeros(s.w), make([]bool, c)
+	b.Λ, b.Z, b.half, b.corner = s.arena.zeros(s.size()), s.arena.dirty(c*s.w), s.arena.dirty(c*s.w), s.arena.dirty(c*c)
+	b.g, b.q, b.zero, b.moves = s.arena.dirty(s.w), s.arena.zeros(s.w), s.arena.zeros(s.w), make([]bool, c)
 	b.F, b.W = make([]link, 0, len(t.rowsF)), make([]link, 0, s.system.Params)
 	for k := 1; k < len(s.system.Jet); k++ {
 		d := &s.system.Jet[k]

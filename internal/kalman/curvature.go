@@ -43,13 +43,13 @@ type moving struct {
 // segmentFloats lets the records of a segment stay in the processor's cache.
 const segmentFloats = 1 << 16
 
-func newCurvature(b *adjoint, from origin, a *arena) *curvature {
+func newCurvature(b *adjoint, from origin) *curvature {
 	s := b.sweep
 	steps := len(s.y) - from.step
-	c := &curvature{tangents: newTangents(s, from, a), back: b, from: from.step}
+	c := &curvature{tangents: newTangents(s, from), back: b, from: from.step}
 	c.length = min(steps, max(segmentFloats/b.recordSize(), int(math.Sqrt(float64(steps)))))
-	c.records, c.checkpoints = a.dirty(c.length*b.recordSize()), make([]checkpoint, (steps-1)/c.length+1)
-	c.half, c.Λv = a.zeros(c.p*c.p), a.dirty(s.w)
+	c.records, c.checkpoints = b.sweep.arena.dirty(c.length*b.recordSize()), make([]checkpoint, (steps-1)/c.length+1)
+	c.half, c.Λv = b.sweep.arena.zeros(c.p*c.p), b.sweep.arena.dirty(s.w)
 	for i, d := range c.derivative {
 		for row, terms := range d.F {
 			for t := range terms {

@@ -63,13 +63,13 @@ func (e *evaluation) sweep(from origin, a *arena) error {
 	case e.want == Value:
 		return s.run(from, nil, nil)
 	case e.want == Scores || !tapeFits(e.system, len(e.y)):
-		return s.run(from, nil, newTangents(s, from, a))
+		return s.run(from, nil, newTangents(s, from))
 	}
-	tape := newTape(s, from.step, a)
+	tape := newTape(s, from.step)
 	if err := s.run(from, tape, nil); err != nil {
 		return err
 	}
-	back := newAdjoint(s, tape, a)
+	back := newAdjoint(s, tape)
 	if e.want == Gradient {
 		if r := e.result; e.concentrate && r.Squares > 0 {
 			r.Scale = r.Squares / float64(r.Terms)
@@ -78,7 +78,7 @@ func (e *evaluation) sweep(from origin, a *arena) error {
 		}
 		return back.run(from, nil)
 	}
-	return newCurvature(back, from, a).run(from)
+	return newCurvature(back, from).run(from)
 }
 
 // restart puts the sweep at the origin.

@@ -13,10 +13,10 @@ type tangents struct {
 	dFS        []float64
 }
 
-func newTangents(s *sweep, from origin, a *arena) *tangents {
+func newTangents(s *sweep, from origin) *tangents {
 	p := s.system.Params
 	t := &tangents{sweep: s, p: p, derivative: make([]coefficients, p)}
-	t.dS, t.du, t.dr, t.dFS = a.dirty(p*s.size()), a.dirty(p*s.w), a.dirty(p), a.dirty(len(s.FS))
+	t.dS, t.du, t.dr, t.dFS = s.arena.dirty(p*s.size()), s.arena.dirty(p*s.w), s.arena.dirty(p), s.arena.dirty(len(s.FS))
 	for i := range p {
 		t.derivative[i] = newCoefficients(&s.system.Jet[First(i)], &s.layout)
 		s.fill(t.matrix(i), &from.jet[First(i)])

@@ -40,11 +40,11 @@ func tapeFits(s *System, steps int) bool {
 	return row*(len(F)+len(H)+1) <= maxTape
 }
 
-func newTape(s *sweep, from int, a *arena) *tape {
+func newTape(s *sweep, from int) *tape {
 	t := &tape{sweep: s, from: from}
 	t.rowsF, t.rowsH = actedOn(s.system)
 	t.stride = (len(t.rowsF) + len(t.rowsH) + 1) * s.w
-	t.vectors, t.inverse = a.dirty((len(s.y)-from)*t.stride), a.dirty(len(s.y)-from)
+	t.vectors, t.inverse = s.arena.dirty((len(s.y)-from)*t.stride), s.arena.dirty(len(s.y)-from)
 	return t
 }
 

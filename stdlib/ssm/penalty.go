@@ -152,7 +152,7 @@ func compilePenalty(text string, names []string) (*expr.Program, error) {
 	if len(matrix) != 1 || len(matrix[0]) != 1 || p == 0 || graph.Timed(matrix[0][0]) {
 		return nil, errors.New(`it must be one expression in the parameters, called by their full names, as in "ar.a1^2"`)
 	}
-	jet := make([]expr.Node, jetSize(p, 2))
+	jet := make([]expr.Node, kalman.JetSize(p, 2))
 	jet[0] = matrix[0][0]
 	for a := range p {
 		if jet[kalman.First(a)], err = graph.Derivative(jet[0], a); err != nil {
@@ -166,8 +166,6 @@ func compilePenalty(text string, names []string) (*expr.Program, error) {
 	}
 	return graph.Compile(jet), nil
 }
-
-func jetSize(p, order int) int { return [...]int{1, 1 + p, 1 + p + p*(p+1)/2}[order] }
 
 // A weighted is a penalty with its weight.
 type weighted struct {
@@ -216,7 +214,7 @@ func (m *Model) bindPenalties(penalties []weighted) (penalty, error) {
 		return nil, nil
 	}
 	return func(values []float64, axes []axis, order int) ([]float64, error) {
-		jet := make([]float64, jetSize(len(axes), order))
+		jet := make([]float64, kalman.JetSize(len(axes), order))
 		for k, term := range terms {
 			addJet(jet, term(values), weights[k], axes, order)
 		}

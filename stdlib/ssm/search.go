@@ -35,7 +35,6 @@ type summit struct {
 	frequencies []float64    // of the peaks of its residuals' periodogram
 	climb       *climb.Quasi // that reached it
 	finished    bool         // whether it is at its exact maximum
-	highest     bool         // of its model
 	explored    bool         // whether seeds have been made around it
 }
 
@@ -137,8 +136,8 @@ func (st *stage) solve(seeds []seed, next *stage, task *progress.Task) ([]*summi
 	if err := st.listen(parents); err != nil {
 		return nil, err
 	}
-	for _, from := range parents {
-		if from.highest { // as it is, so that this model fits no worse
+	for i, from := range parents {
+		if i == 0 || !slices.Equal(from.level, parents[i-1].level) { // its model's highest, as it is, so that this model fits no worse
 			seeds = append(seeds, seed{from.values})
 		}
 		part, by, _ := sr.nesting.growth(from.level, l)
@@ -163,7 +162,7 @@ func (st *stage) solve(seeds []seed, next *stage, task *progress.Task) ([]*summi
 	return st.finishBest(st.kept(summits), next, next.random)
 }
 
-// parents returns the maxima of the nested models that this one grows from.
+// parents returns the maxima of the nested models that this one grows from, each model's highest first.
 func (st *stage) parents() (parents []*summit) {
 	for _, smaller := range st.solved {
 		_, _, ok := st.nesting.growth(smaller.level, st.level)
@@ -171,7 +170,7 @@ func (st *stage) parents() (parents []*summit) {
 			if !ok || rank >= st.scaled(grownSummits) || from.height < smaller.summits[0].height-grownDepth {
 				break
 			}
-			from.highest, parents = rank == 0, append(parents, from)
+			parents = append(parents, from)
 		}
 	}
 	return parents
