@@ -21,6 +21,11 @@ type adjoint struct {
 	value  coefficients
 	m, w   int
 	weight float64 // of the squares e²/r
+	end    int     // the step after the first one to go back through
+
+	// The derivatives in a step's u and r of later terms that use them other than through S.
+	uBar   []float64
+	direct float64
 
 	Λ      []float64
 	rBar   float64
@@ -45,11 +50,13 @@ type link struct {
 
 func newAdjoint(s *sweep, t *tape) *adjoint {
 	c := len(s.layout.computed)
-	b := &adjoint{sweep: s, tape: t, ring: newRing(&s.layout), value: s.value, m: s.m, w: s.w, weight: 0.5}
+	b := &adjoint{sweep: s, tape: t, ring: newRing(&s.layout, s.arena), value: s.value, m: s.m, w: s.w, weight: 0.5, end: len(s.y)}
+	b.uBar = s.arena.zeros(s.w)
 	copy(b.slot, s.slot)
 	b.Λ, b.Z, b.half, b.corner = s.arena.zeros(s.size()), s.arena.dirty(c*s.w), s.arena.dirty(c*s.w), s.arena.dirty(c*c)
 	b.g, b.q, b.zero, b.moves = s.arena.dirty(s.w), s.arena.zeros(s.w), s.arena.zeros(s.w), make([]bool, c)
-	b.F, b.W = make([]link, 0, len(t.rowsF)), make([]link, 0, s.system.Params)
+	b.F, b.W = s.arena.links.take(len(t.rowsF))[:0], s.arena.links.take(s.system.Params)[:0]
+	b.R = s.arena.links.take(1)[:0]
 	for k := 1; k < len(s.system.Jet); k++ {
 		d := &s.system.Jet[k]
 		for _, e := range d.F {
@@ -75,7 +82,7 @@ func (b *adjoint) run(from origin, c *curvature) error {
 	s := b.sweep
 	jet := s.result.Jet
 	pace := newPacer(s.ctx, 3*s.size())
-	for n := len(s.y) - 1; n >= from.step; n-- {
+	for n := b.end - 1; n >= from.step; n-- {
 		if err := pace.step(); err != nil {
 			return err
 		}
@@ -146,10 +153,10 @@ func (b *adjoint) step(n int, jet, record []float64) {
 // update goes back through an observation with gain K. own is 1/(2r) if it has a term.
 func (b *adjoint) update(K []float64, own float64) {
 	simd.MulVec(b.g, b.Λ, K, b.m+1)
-	rBar := [1]float64{-own}
+	rBar := [1]float64{b.direct - own}
 	simd.AddDots(rBar[:], 1, b.g, 0, K)
 	b.rBar = rBar[0]
-	simd.Mix(b.g, -1, b.g, 0, b.g)
+	simd.Mix(b.g, -1, b.g, 0.5, b.uBar)
 	if len(b.H) > 0 {
 		copy(b.q, b.g)
 		addTerms(b.q, b.rBar, b.value.H, b.slot)

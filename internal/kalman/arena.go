@@ -1,48 +1,102 @@
 package kalman
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"kalmanac/internal/simd"
+)
 
 // An arena hands out work buffers from memory that it keeps between evaluations.
 type arena struct {
-	memory []float64
-	used   int // may pass len(memory), which then grows at the next reset
-}
-
-const (
-	lineFloats = 8       // buffers begin on a cache line, so that no vector straddles two
-	keptFloats = 1 << 22 // an idle arena holds no more
-)
-
-func aligned(n int) []float64 {
-	memory := make([]float64, n+lineFloats)
-	skip := -int(uintptr(unsafe.Pointer(&memory[0]))/8) & (lineFloats - 1)
-	return memory[skip:][:n:n]
+	floats     stack[float64]
+	ints       stack[int]
+	terms      stack[simd.Term]
+	rows       stack[[]simd.Term]
+	links      stack[link]
+	pairs      stack[pair]
+	increments stack[increment]
+	start      startRoom[float64]
 }
 
 func (a *arena) reset() {
-	if a.used > len(a.memory) && a.used <= keptFloats {
-		a.memory = aligned(a.used)
-	}
-	a.used = 0
+	a.floats.reset()
+	a.ints.reset()
+	a.terms.reset()
+	a.rows.reset()
+	a.links.reset()
+	a.pairs.reset()
+	a.increments.reset()
+	a.start.reset()
 }
 
+// trimmed returns the arena without what it points to of the last system.
 func (a *arena) trimmed() arena {
+	clear(a.links.memory)
+	clear(a.start.jets.memory)
 	a.reset()
 	return *a
 }
 
+const lineFloats = 8 // buffers begin on a cache line, so that no vector straddles two
+
 // dirty returns n values that may hold anything.
 func (a *arena) dirty(n int) []float64 {
-	from := a.used
-	a.used += (n + lineFloats - 1) / lineFloats * lineFloats
-	if a.used > len(a.memory) {
-		return aligned(n)
-	}
-	return a.memory[from:][:n:n]
+	memory := a.floats.take(n + lineFloats)
+	skip := -int(uintptr(unsafe.Pointer(&memory[0]))/8) & (lineFloats - 1)
+	return memory[skip:][:n:n]
 }
 
 func (a *arena) zeros(n int) []float64 {
 	buffer := a.dirty(n)
 	clear(buffer)
 	return buffer
+}
+
+// A stack is an arena's memory of one type.
+type stack[T any] struct {
+	memory []T
+	used   int // may pass len(memory), which then grows at the next reset
+}
+
+const maxKept = 1 << 22 // an idle stack holds no more
+
+func (s *stack[T]) reset() {
+	if s.used > len(s.memory) && s.used <= maxKept {
+		s.memory = make([]T, s.used)
+	}
+	s.used = 0
+}
+
+// take returns n values that may hold anything.
+func (s *stack[T]) take(n int) []T {
+	if s.used += n; s.used > len(s.memory) {
+		return make([]T, n)
+	}
+	return s.memory[s.used-n : s.used : s.used]
+}
+
+// zeros returns n zero values.
+func (s *stack[T]) zeros(n int) []T {
+	values := s.take(n)
+	clear(values)
+	return values
+}
+
+// A grid is a stack of matrices that are kept as rows.
+type grid[T any] struct {
+	cells stack[T]
+	rows  stack[[]T]
+}
+
+func (g *grid[T]) reset() {
+	g.cells.reset()
+	g.rows.reset()
+}
+
+func (g *grid[T]) zeros(rows, columns int) [][]T {
+	matrix, cells := g.rows.take(rows), g.cells.zeros(rows*columns)
+	for i := range matrix {
+		matrix[i] = cells[i*columns:][:columns:columns]
+	}
+	return matrix
 }

@@ -17,9 +17,9 @@ type varying struct {
 	path []float64
 }
 
-func newCoefficients(m *Matrices, l *layout) coefficients {
-	c := coefficients{F: make([][]simd.Term, len(l.computed)), W: m.W}
-	terms := make([]simd.Term, len(m.F)+len(m.H)+len(m.R))
+func newCoefficients(m *Matrices, l *layout, a *arena) coefficients {
+	c := coefficients{F: a.rows.zeros(len(l.computed)), W: m.W}
+	terms := a.terms.take(len(m.F) + len(m.H) + len(m.R))
 	add := func(list []simd.Term, e *Entry) []simd.Term {
 		list = append(list, simd.Term{Index: e.Col, Coef: e.Value})
 		if e.Path != nil {
@@ -84,9 +84,9 @@ type ring struct {
 	slot, was []int
 }
 
-func newRing(l *layout) ring {
+func newRing(l *layout, a *arena) ring {
 	m := len(l.heir)
-	cells := make([]int, 2*m)
+	cells := a.ints.take(2 * m)
 	for i := range m {
 		cells[i] = i
 	}

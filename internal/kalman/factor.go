@@ -29,7 +29,7 @@ type factor[T any] struct {
 // newFactor returns the factor at the first step. The system's derivatives are carried.
 func newFactor[T any](o arith.Ops[T], s *System) *factor[T] {
 	size, m, d := len(s.Jet), s.States, len(s.Diffuse)
-	f := &factor[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, layout: newLayout(s)}
+	f := &factor[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, layout: newLayout(s, make([]int, 4*s.States))}
 	f.A, f.fresh, f.moved = matrixJet[T](size, m, d), matrixJet[T](size, len(f.layout.computed), d), matrixJet[T](size, m, 0)
 	f.z, f.scalars = arith.Matrix[T](size, d), arith.Matrix[T](2, size)
 	f.gain, f.column = arith.Matrix[T](size, m), arith.Matrix[T](size, m)
@@ -52,7 +52,7 @@ func (f *factor[T]) restart() {
 
 // reusedFactor is newFactor for a system without derivatives, in the memory of spare if that fits.
 func reusedFactor(spare *factor[float64], s *System) *factor[float64] {
-	l := newLayout(s)
+	l := newLayout(s, make([]int, 4*s.States))
 	if spare == nil || len(spare.A[0]) != s.States || cap(spare.z[0]) != len(s.Diffuse) || len(spare.fresh[0]) != len(l.computed) {
 		return newFactor(arith.Plain{}, s)
 	}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math"
 	"math/big"
-	"slices"
 
 	"kalmanac/internal/arith"
 )
@@ -62,6 +61,9 @@ type Filter struct {
 	// factor of W, R and V0. Result.Scale says if it did, which only the sweep alone can.
 	Concentrate bool
 
+	// Memo, if not nil, is shared with the other filters of the same model.
+	Memo *Memo
+
 	plan    *plan
 	planned *System // the diffuse part that the plan was made for
 	spare   *System // room for the next one
@@ -97,6 +99,7 @@ type evaluation struct {
 	omit   []bool
 	want   Want
 	result *Result
+	arena  *arena
 
 	level       float64
 	concentrate bool
@@ -115,7 +118,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 	if err := f.replan(ctx, s); err != nil {
 		return nil, err
 	}
-	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want, level: f.Level, calm: calm}
+	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want, arena: &f.arena, level: f.Level, calm: calm}
 	if e.accuracy = tolerance; f.Rough {
 		e.accuracy *= 1e3
 	}
@@ -132,11 +135,11 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 		lead = f.plan.end()
 	}
 	for {
+		f.arena.reset()
 		from, err := e.begin(lead, level)
 		if err == nil && from.step < len(f.Y) {
-			f.arena.reset()
 			e.concentrate = f.Concentrate && lead == 0 && want == Gradient
-			err = e.sweep(from, &f.arena)
+			err = e.sweep(from)
 		}
 		if loss, ok := errors.AsType[*lossError](err); ok {
 			lead, level = max(loss.step+1, 2*lead), 1
@@ -153,7 +156,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 func (e *evaluation) begin(lead, level int) (origin, error) {
 	if lead == 0 {
 		e.clearResult()
-		return ownOrigin(e.ctx, e.system, e.plan.first, e.accuracy)
+		return e.ownOrigin()
 	}
 	return attempt[origin]{
 		func(o arith.Ops[float64]) (origin, error) { return leadIn(o, e, lead) },
@@ -224,33 +227,4 @@ func (e *evaluation) finish() (*Result, error) {
 		e.result.Spent[i] = s.step
 	}
 	return e.result, nil
-}
-
-// replan keeps the plan if the diffuse part of the system is as it was.
-func (f *Filter) replan(ctx context.Context, s *System) (err error) {
-	first := s.firstStep(f.Y)
-	if len(s.Diffuse) == 0 {
-		f.plan, f.planned = &plan{first: first}, nil
-		return nil
-	}
-	part := diffusePart(s, f.spare)
-	f.spare = part
-	if f.planned != nil && f.plan.first == first && slices.Equal(part.Diffuse, f.planned.Diffuse) &&
-		SameEntries(part.Jet[0].F, f.planned.Jet[0].F) && SameEntries(part.Jet[0].H, f.planned.Jet[0].H) {
-		return nil
-	}
-	f.planned = nil
-	if f.plan, err = (planning{ctx, part, f.Y, first, &f.room}).from(0); err == nil {
-		f.planned, f.spare = part, nil
-	}
-	return err
-}
-
-// SameEntries reports whether two lists are alike. The plan's cache relies on
-// a Path never changing once it has been given to a Filter.
-func SameEntries(a, b []Entry) bool {
-	return slices.EqualFunc(a, b, func(a, b Entry) bool {
-		return a.Row == b.Row && a.Col == b.Col && a.Value == b.Value && len(a.Path) == len(b.Path) &&
-			(a.Path == nil || &a.Path[0] == &b.Path[0] || slices.Equal(a.Path, b.Path))
-	})
 }

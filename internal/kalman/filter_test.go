@@ -3,6 +3,7 @@ package kalman
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -140,6 +141,68 @@ func TestAStepAllocatesNothing(t *testing.T) {
 		}
 		if short, long := allocations(50), allocations(500); long > short {
 			t.Errorf("forward %v: %v allocations for 50 steps, and %v for 500", forward, short, long)
+		}
+	}
+}
+
+// steadied takes away what changes with time, and the gaps before the last few steps.
+func (f *family) steadied() *family {
+	for i := range f.entries {
+		if e := &f.entries[i]; e.Path != nil {
+			e.Value, e.Path = e.Path[0], nil
+		}
+	}
+	for n, v := range f.y[:len(f.y)-3] {
+		if missing(v) {
+			f.y[n] = 1
+		}
+	}
+	return f
+}
+
+func TestARoughGradientAgreesWithTheDifferentialFilter(t *testing.T) {
+	unwound := 0
+	forSeeds(t, 400, func(t *testing.T, seed uint64) {
+		if seed%3 == 0 {
+			defer simd.Portable()()
+		}
+		f := randomFamily(seed, 80).steadied()
+		if !f.system().startsAnywhere() {
+			return
+		}
+		want := evaluate(t, &Filter{Y: f.y, Omit: f.omit, Forward: true}, f.system(), Gradient)
+		rough := &Filter{Y: f.y, Omit: f.omit, Rough: true}
+		agree(t, "jet", evaluate(t, rough, f.system(), Gradient).Jet, want.Jet, 1e-8)
+		if rough.arena.pairs.used > 0 {
+			unwound++
+		}
+	})
+	if unwound < 50 {
+		t.Errorf("only %d of the gradients came from the Chandrasekhar recursions", unwound)
+	}
+}
+
+func TestAMemoChangesNoResult(t *testing.T) {
+	memo := new(Memo)
+	seasonal, other := new(builder).noise(1).trend(2, 0.1).seasonal(4, 0.5).system(), new(builder).noise(1).trend(1, 0.1).seasonal(5, 0.5).system()
+	var f Filter
+	for i, c := range []struct {
+		s        *System
+		y        []float64
+		recalled bool
+	}{
+		{seasonal, wiggle(40, 2, 3), false}, {seasonal, wiggle(40), false}, {seasonal, wiggle(30, 9, 12), true},
+		{seasonal, wiggle(40, 4, 5), false}, {seasonal, wiggle(40, 0, 1), false}, {seasonal, wiggle(4), false}, {seasonal, wiggle(50), true},
+		{other, wiggle(40), false}, {other, wiggle(20), true}, {seasonal, wiggle(40), false},
+	} {
+		f.Reset(c.y, nil)
+		f.Memo = memo
+		got, want := evaluate(t, &f, c.s, Gradient), evaluate(t, &Filter{Y: c.y}, c.s, Gradient)
+		if !reflect.DeepEqual(got, want) {
+			t.Errorf("case %d: got %+v, want %+v", i, got, want)
+		}
+		if kept := memo.kept.Load(); c.recalled != (kept != nil && f.plan == &kept.plan) {
+			t.Errorf("case %d: recalled should be %v", i, c.recalled)
 		}
 	}
 }

@@ -55,7 +55,7 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 		addEntries(o, f.V[k], s.Jet[k].V0, 0)
 	}
 	for g, group := range s.Stationary {
-		V, err := stationaryVariance(ctx, f.calculus, s, g, limit)
+		V, err := stationaryVariance(ctx, f.calculus, s, g, limit, new(startRoom[T]))
 		if err != nil {
 			return nil, err
 		}

@@ -23,7 +23,18 @@ type Split struct{ Left, Right int }
 
 // ProductRule returns for each place k in a jet the splits for which
 // (AB)[k] = Σ A[Left] B[Right]. The last split is always {0, k}.
+// It must not be changed.
 func ProductRule(p, size int) [][]Split {
+	if size <= 1+p && size <= len(firstOrder) {
+		return firstOrder[:size]
+	}
+	return productRule(p, size)
+}
+
+// firstOrder is the rule for first derivatives, which begins alike for any p.
+var firstOrder = productRule(63, 64)
+
+func productRule(p, size int) [][]Split {
 	rule := make([][]Split, 0, size)
 	all := make([]Split, 0, 4*size)
 	add := func(splits ...Split) {

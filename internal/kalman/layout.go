@@ -11,9 +11,9 @@ type layout struct {
 	rowOf    []int // a state's place in computed, or -1
 }
 
-func newLayout(s *System) layout {
+// newLayout makes it in cells, four zeros for each state.
+func newLayout(s *System, cells []int) layout {
 	m := s.States
-	cells := make([]int, 4*m)
 	l := layout{heir: cells[:m], rowOf: cells[m : 2*m], computed: cells[2*m : 2*m : 3*m]}
 	taken := cells[3*m:]
 	copySources(s, l.heir)

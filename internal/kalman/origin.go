@@ -1,9 +1,7 @@
 package kalman
 
 import (
-	"context"
 	"math/big"
-	"slices"
 
 	"kalmanac/internal/arith"
 )
@@ -14,39 +12,42 @@ type origin struct {
 	jet  []Matrices
 }
 
-// ownOrigin returns the system's own start, accurate to the given relative error.
-func ownOrigin(ctx context.Context, s *System, step int, accuracy float64) (origin, error) {
-	if len(s.Stationary) == 0 {
-		return origin{step, s.Jet}, nil
+// ownOrigin returns the system's own start.
+func (e *evaluation) ownOrigin() (origin, error) {
+	if len(e.system.Stationary) == 0 {
+		return origin{e.plan.first, e.system.Jet}, nil
 	}
 	jet, err := attempt[[]Matrices]{
-		func(o arith.Ops[float64]) ([]Matrices, error) { return startJet(ctx, o, s, accuracy) },
-		func(o arith.Ops[arith.Pair]) ([]Matrices, error) { return startJet(ctx, o, s, accuracy) },
-		func(o arith.Ops[arith.Quad]) ([]Matrices, error) { return startJet(ctx, o, s, accuracy) },
-		func(o arith.Ops[*big.Float]) ([]Matrices, error) { return startJet(ctx, o, s, accuracy) },
+		func(o arith.Ops[float64]) ([]Matrices, error) { return startJet(o, e, &e.arena.start) },
+		func(o arith.Ops[arith.Pair]) ([]Matrices, error) { return startJet(o, e, new(startRoom[arith.Pair])) },
+		func(o arith.Ops[arith.Quad]) ([]Matrices, error) { return startJet(o, e, new(startRoom[arith.Quad])) },
+		func(o arith.Ops[*big.Float]) ([]Matrices, error) { return startJet(o, e, new(startRoom[*big.Float])) },
 	}.from(0)
-	return origin{step, jet}, err
+	return origin{e.plan.first, jet}, err
 }
 
-func startJet[T any](ctx context.Context, o arith.Ops[T], s *System, accuracy float64) ([]Matrices, error) {
+func startJet[T any](o arith.Ops[T], e *evaluation, room *startRoom[T]) ([]Matrices, error) {
+	s := e.system
 	c := calculus[T]{o, ProductRule(s.Params, len(s.Jet))}
-	jet := make([]Matrices, len(s.Jet))
+	jet := room.jets.zeros(len(s.Jet))
 	for d := range jet {
-		jet[d].X0, jet[d].V0 = s.Jet[d].X0, slices.Clip(s.Jet[d].V0)
+		jet[d].X0, jet[d].V0 = s.Jet[d].X0, s.Jet[d].V0
 	}
 	for g, group := range s.Stationary {
-		V, err := stationaryVariance(ctx, c, s, g, accuracy/o.Epsilon())
+		V, err := stationaryVariance(e.ctx, c, s, g, e.accuracy/o.Epsilon(), room)
 		if err != nil {
 			return nil, err
 		}
 		for d := range jet {
+			V0 := append(room.entries.take(len(jet[d].V0) + len(group)*len(group))[:0], jet[d].V0...)
 			for i, row := range V[d] {
 				for j, v := range row {
 					if v := o.Float(v); v != 0 {
-						jet[d].V0 = append(slices.Grow(jet[d].V0, (len(group)-i)*len(group)-j), Entry{Row: group[i], Col: group[j], Value: v})
+						V0 = append(V0, Entry{Row: group[i], Col: group[j], Value: v})
 					}
 				}
 			}
+			jet[d].V0 = V0
 		}
 	}
 	return jet, nil

@@ -22,7 +22,7 @@ func NewSimulator(ctx context.Context, s *System) (*Simulator, error) {
 	V0 := slices.Clone(s.Jet[0].V0)
 	for g, group := range s.Stationary {
 		c := calculus[arith.Pair]{arith.Double{}, ProductRule(0, 1)}
-		V, err := stationaryVariance(ctx, c, s, g, tolerance/c.ops.Epsilon())
+		V, err := stationaryVariance(ctx, c, s, g, tolerance/c.ops.Epsilon(), new(startRoom[arith.Pair]))
 		if loss, ok := errors.AsType[*lossError](err); ok {
 			err = loss.final
 		}

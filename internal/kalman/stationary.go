@@ -19,13 +19,30 @@ type lyapunov struct {
 	unknown  [][]int // which of them each entry of V is
 }
 
-func newLyapunov(s *System, group []int) (*lyapunov, error) {
+// A startRoom is the memory in which a stationary start is found. The zero value will do.
+type startRoom[T any] struct {
+	numbers  grid[T]
+	matrices stack[[][]T]
+	places   grid[int]
+	entries  stack[Entry]
+	jets     stack[Matrices]
+}
+
+func (r *startRoom[T]) reset() {
+	r.numbers.reset()
+	r.matrices.reset()
+	r.places.reset()
+	r.entries.reset()
+	r.jets.reset()
+}
+
+func newLyapunov[T any](s *System, group []int, room *startRoom[T]) (lyapunov, error) {
 	k := len(group)
-	local := make([]int, s.States)
+	local := room.places.cells.zeros(s.States)
 	for i, state := range group {
 		local[state] = i + 1
 	}
-	kept := make([]Entry, 0, 2*k+len(s.Jet))
+	kept := room.entries.take(2*k + len(s.Jet))[:0]
 	restrict := func(list []Entry) []Entry {
 		from := len(kept)
 		for i := range list {
@@ -35,7 +52,7 @@ func newLyapunov(s *System, group []int) (*lyapunov, error) {
 		}
 		return kept[from:]
 	}
-	l := &lyapunov{jet: make([]Matrices, len(s.Jet)), copied: make([]int, k), unknown: arith.Matrix[int](k, k)}
+	l := lyapunov{jet: room.jets.zeros(len(s.Jet)), copied: room.places.cells.take(k), unknown: room.places.zeros(k, k), unknowns: make([][2]int, 0, k)}
 	for d := range s.Jet {
 		l.jet[d].F, l.jet[d].W = restrict(s.Jet[d].F), restrict(s.Jet[d].W)
 	}
@@ -45,7 +62,8 @@ func newLyapunov(s *System, group []int) (*lyapunov, error) {
 			l.copied[e.Row] = -1
 		}
 	}
-	return l, l.numberUnknowns()
+	err := l.numberUnknowns()
+	return l, err
 }
 
 func (l *lyapunov) numberUnknowns() error {
@@ -77,8 +95,8 @@ func (l *lyapunov) numberUnknowns() error {
 }
 
 // operator returns the matrix of V - F V Fᵀ on the unknowns.
-func operator[T any](o arith.Ops[T], l *lyapunov) [][]T {
-	a := arith.Matrix[T](len(l.unknowns), len(l.unknowns))
+func operator[T any](o arith.Ops[T], l *lyapunov, room *startRoom[T]) [][]T {
+	a := room.numbers.zeros(len(l.unknowns), len(l.unknowns))
 	for u := range a {
 		a[u][u] = o.Of(1)
 	}
@@ -95,9 +113,9 @@ func operator[T any](o arith.Ops[T], l *lyapunov) [][]T {
 
 // stationaryVariance returns the jet of the stationary variance of a group of states.
 // Each derivative solves the same equation, with the lower ones on its right-hand side.
-func stationaryVariance[T any](ctx context.Context, c calculus[T], s *System, group int, limit float64) ([][][]T, error) {
+func stationaryVariance[T any](ctx context.Context, c calculus[T], s *System, group int, limit float64, room *startRoom[T]) ([][][]T, error) {
 	o, k := c.ops, len(s.Stationary[group])
-	l, err := newLyapunov(s, s.Stationary[group])
+	l, err := newLyapunov(s, s.Stationary[group], room)
 	if err != nil {
 		return nil, &StartError{group, err}
 	}
@@ -108,11 +126,11 @@ func stationaryVariance[T any](ctx context.Context, c calculus[T], s *System, gr
 		}
 		return &lossError{final: &StartError{group, ErrUnstable}}
 	}
-	lu, regular := arith.Factor(o, operator(o, l))
+	lu, regular := arith.Factor(o, operator(o, &l, room))
 	if !regular {
 		return nil, unstable()
 	}
-	sides := arith.Matrix[T](2, len(l.unknowns))
+	sides := room.numbers.zeros(2, len(l.unknowns))
 	solve := func(v [][]T) { // the right-hand side comes in v
 		for u, at := range l.unknowns {
 			sides[0][u] = v[at[0]][at[1]]
@@ -126,7 +144,10 @@ func stationaryVariance[T any](ctx context.Context, c calculus[T], s *System, gr
 	}
 
 	// F is stable just if unit noise gives a definite V, whose size is the equation's condition.
-	work := matrixJet[T](2*len(c.rule)+1, k, k)
+	work := room.matrices.take(2*len(c.rule) + 1)
+	for i := range work {
+		work[i] = room.numbers.zeros(k, k)
+	}
 	V, VFt, unit := work[:len(c.rule)], work[len(c.rule):], work[2*len(c.rule)]
 	for i, source := range l.copied {
 		if source < 0 {

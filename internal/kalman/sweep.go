@@ -23,7 +23,6 @@ import (
 // so that its derivatives, too, are those of one matrix. The corner is never read.
 type sweep struct {
 	*evaluation
-	arena  *arena
 	layout layout
 	ring
 	value coefficients
@@ -32,20 +31,22 @@ type sweep struct {
 	drift drift
 	next  int // the plan's next spend
 
+	increments *chandrasekhar // nil unless they may finish the work
+
 	S           []float64
 	FS          []float64 // the computed rows of F S
-	rows        []float64 // the computed rows of F S Fᵀ
+	fresh       []int     // their slots
 	u, K        []float64
 	work, dense []float64
 	r           float64
 }
 
-func newSweep(e *evaluation, a *arena) *sweep {
-	m := e.system.States
-	s := &sweep{evaluation: e, arena: a, layout: newLayout(e.system), m: m, w: simd.Pad(m + 1), gauge: gauge{limit: e.accuracy / arith.Plain{}.Epsilon()}}
-	s.value = newCoefficients(&e.system.Jet[0], &s.layout)
+func newSweep(e *evaluation) *sweep {
+	m, a := e.system.States, e.arena
+	s := &sweep{evaluation: e, layout: newLayout(e.system, a.ints.zeros(4*m)), m: m, w: simd.Pad(m + 1), gauge: gauge{limit: e.accuracy / arith.Plain{}.Epsilon()}}
+	s.value = newCoefficients(&e.system.Jet[0], &s.layout, a)
 	c := len(s.layout.computed)
-	s.S, s.FS, s.rows = a.dirty(s.size()), a.dirty(c*s.w), a.dirty(c*s.w)
+	s.S, s.FS, s.fresh = a.dirty(s.size()), a.dirty(c*s.w), a.ints.take(c)
 	s.u, s.K, s.work, s.dense = a.dirty(s.w), a.dirty(s.w), a.dirty(s.w), a.dirty(s.w)
 	s.gauge.variances = a.dirty(len(s.value.H))
 	return s
@@ -54,36 +55,54 @@ func newSweep(e *evaluation, a *arena) *sweep {
 func (s *sweep) size() int { return (s.m + 1) * s.w }
 
 // row returns row i of a matrix with rows as long as those of S.
-func (s *sweep) row(matrix []float64, i int) []float64 { return matrix[i*s.w:][:s.w] }
+func (s *sweep) row(matrix []float64, i int) []float64 { return matrix[i*s.w : (i+1)*s.w] }
 
 // sweep adds to the result all that comes after the origin.
-func (e *evaluation) sweep(from origin, a *arena) error {
-	s := newSweep(e, a)
+func (e *evaluation) sweep(from origin) error {
+	s := newSweep(e)
 	switch {
 	case e.want == Value:
+		s.increments = newChandrasekhar(s, from.step)
 		return s.run(from, nil, nil)
 	case e.want == Scores || !tapeFits(e.system, len(e.y)):
 		return s.run(from, nil, newTangents(s, from))
+	case e.want == Gradient:
+		return s.gradient(from)
 	}
 	tape := newTape(s, from.step)
 	if err := s.run(from, tape, nil); err != nil {
 		return err
 	}
-	back := newAdjoint(s, tape)
-	if e.want == Gradient {
-		if r := e.result; e.concentrate && r.Squares > 0 {
-			r.Scale = r.Squares / float64(r.Terms)
-			r.Jet[0] = r.rest - float64(r.Terms)*(1+math.Log(r.Scale))/2
-			back.weight = 0.5 / r.Scale
-		}
-		return back.run(from, nil)
+	return newCurvature(newAdjoint(s, tape), from).run(from)
+}
+
+// gradient sweeps forward and back. No check vouches for the derivatives of the
+// Chandrasekhar recursions, so they serve a rough gradient only.
+func (s *sweep) gradient(from origin) error {
+	tape := newTape(s, from.step)
+	if s.accuracy > tolerance {
+		s.increments = newChandrasekhar(s, from.step)
 	}
-	return newCurvature(back, from).run(from)
+	if err := s.run(from, tape, nil); err != nil {
+		return err
+	}
+	back := newAdjoint(s, tape)
+	if r := s.result; s.concentrate && r.Squares > 0 {
+		r.Scale = r.Squares / float64(r.Terms)
+		r.Jet[0] = r.rest - float64(r.Terms)*(1+math.Log(r.Scale))/2
+		back.weight = 0.5 / r.Scale
+	}
+	if s.increments != nil && s.increments.finished {
+		if err := s.increments.unwind(back); err != nil {
+			return err
+		}
+	}
+	return back.run(from, nil)
 }
 
 // restart puts the sweep at the origin.
 func (s *sweep) restart(from origin) {
-	s.ring = newRing(&s.layout)
+	s.ring = newRing(&s.layout, s.arena)
 	s.fill(s.S, &from.jet[0])
 	s.gauge.reset()
 	s.drift = newDrift(s.system, s.plan.first, s.gauge.limit)
@@ -107,9 +126,8 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 	s.restart(from)
 	var sum likelihood
 	var steady *steadyState
-	var increments *chandrasekhar
 	if tape == nil && tangents == nil {
-		steady, increments = newSteadyState(s, from.step), newChandrasekhar(s, from.step)
+		steady = newSteadyState(s, from.step)
 	}
 	pace := newPacer(s.ctx, len(s.system.Jet)*s.size())
 	for n := from.step; n < len(s.y); n++ {
@@ -141,7 +159,7 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 		if outcome == predicted && n >= s.drift.due && !s.driftHolds(n) {
 			return errDrift(n)
 		}
-		if increments != nil && increments.finishes(n, &sum) {
+		if s.increments != nil && s.increments.finishes(n, &sum) {
 			break
 		}
 		if steady != nil && steady.reached(n, outcome) {
@@ -159,6 +177,7 @@ func (s *sweep) multiply(n int) {
 	s.value.load(n)
 	s.advance()
 	for k, terms := range s.value.F {
+		s.fresh[k] = s.slot[s.layout.computed[k]]
 		if len(terms) < max(96, 2*s.m/3) {
 			simd.Combine(s.row(s.FS, k), s.S, terms, s.was)
 			continue
@@ -170,29 +189,12 @@ func (s *sweep) multiply(n int) {
 }
 
 // predict completes S = F S Fᵀ + W.
-func (s *sweep) predict(n int) {
-	s.sandwich(s.rows, s.FS)
-	s.place(s.S, s.rows, s.value.W, n)
-}
+func (s *sweep) predict(n int) { s.complete(s.S, s.FS, s.value.W, n) }
 
-// sandwich sets the computed rows of X Fᵀ from those of X. Where they meet the computed
+// complete makes S into X Fᵀ + W, from the computed rows of X. Where they meet the computed
 // columns, it takes the lower triangle for both.
-func (s *sweep) sandwich(rows, X []float64) {
-	copy(rows, X)
-	for k, i := range s.layout.computed {
-		x := s.row(X, k)
-		for l, j := range s.layout.computed[:k+1] {
-			v := dot(s.value.F[l], x, s.was)
-			rows[k*s.w+s.slot[j]], rows[l*s.w+s.slot[i]] = v, v
-		}
-	}
-}
-
-// place writes the computed rows and columns into S, and adds W.
-func (s *sweep) place(S, rows []float64, W []Entry, n int) {
-	for k, i := range s.layout.computed {
-		simd.SetCross(S, s.row(rows, k), s.slot[i], s.m+1)
-	}
+func (s *sweep) complete(S, X []float64, W []Entry, n int) {
+	simd.Sandwich(S, X, s.value.F, s.was, s.fresh, s.w, s.m+1)
 	for i := range W {
 		S[s.slot[W[i].Row]*s.w+s.slot[W[i].Col]] += W[i].At(n)
 	}

@@ -18,7 +18,7 @@ func newTangents(s *sweep, from origin) *tangents {
 	t := &tangents{sweep: s, p: p, derivative: make([]coefficients, p)}
 	t.dS, t.du, t.dr, t.dFS = s.arena.dirty(p*s.size()), s.arena.dirty(p*s.w), s.arena.dirty(p), s.arena.dirty(len(s.FS))
 	for i := range p {
-		t.derivative[i] = newCoefficients(&s.system.Jet[First(i)], &s.layout)
+		t.derivative[i] = newCoefficients(&s.system.Jet[First(i)], &s.layout, s.arena)
 		s.fill(t.matrix(i), &from.jet[First(i)])
 	}
 	return t
@@ -28,7 +28,6 @@ func (t *tangents) matrix(i int) []float64 { return t.dS[i*t.size():][:t.size()]
 
 // predict sets ∂S = (F ∂S + ∂F S) Fᵀ + F S ∂Fᵀ + ∂W, between the sweep's multiply and its predict.
 func (t *tangents) predict(n int) {
-	computed := t.layout.computed
 	for i := range t.p {
 		d, dS := &t.derivative[i], t.matrix(i)
 		d.load(n)
@@ -39,15 +38,14 @@ func (t *tangents) predict(n int) {
 				simd.AddScaled(row, f.Coef, t.row(t.S, t.was[f.Index]))
 			}
 		}
-		t.sandwich(t.rows, t.dFS)
+		t.complete(dS, t.dFS, d.W, n)
 		for l, terms := range d.F {
-			for k := l; k < len(computed) && len(terms) > 0; k++ {
-				at := k*t.w + t.slot[computed[l]]
-				t.rows[at] += dot(terms, t.row(t.FS, k), t.was)
-				t.rows[l*t.w+t.slot[computed[k]]] = t.rows[at]
+			for k := l; k < len(t.fresh) && len(terms) > 0; k++ {
+				a, b := t.fresh[k], t.fresh[l]
+				dS[a*t.w+b] += dot(terms, t.row(t.FS, k), t.was)
+				dS[b*t.w+a] = dS[a*t.w+b]
 			}
 		}
-		t.place(dS, t.rows, d.W, n)
 	}
 }
 

@@ -49,10 +49,22 @@ func AddScaled(dst []float64, a float64, x []float64)
 //go:noescape
 func SetCross(s, v []float64, at, rows int)
 
+// Sandwich writes the rows of x, each of the given width, into the rows and the columns at[k] of
+// s. Where at[k] meets at[l], for l ≤ k, it writes the sum over f[l] of Coef times x(k, slot[Index]).
+//
+//go:noescape
+func Sandwich(s, x []float64, f [][]Term, slot, at []int, width, rows int)
+
 // AddCross adds a v to the row and to the column numbered at, in a matrix of the given rows.
 //
 //go:noescape
 func AddCross(s []float64, a float64, v []float64, at, rows int)
+
+// Extend works on rows of Lanes values. It sets the rows of s from the given one on, in
+// order, each to the sum over its terms of Coef times row Index.
+//
+//go:noescape
+func Extend(s []float64, from int, rows [][]Term)
 
 // Couple works on rows of Lanes values. With w the row from[i] of s, and p its odd lanes
 // each taken twice, it sets row i of dst to w + B u + C p, and then adds A p to row i of u.

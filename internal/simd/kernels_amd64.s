@@ -408,6 +408,91 @@ row:
 	VZEROUPPER
 	RET
 
+// func Sandwich(s, x []float64, f [][]Term, slot, at []int, width, rows int)
+TEXT ·Sandwich(SB), NOSPLIT, $0-136
+	OR_PORTABLE(·sandwich)
+	MOVQ s_base+0(FP), SI
+	MOVQ x_base+24(FP), R10
+	MOVQ slot_base+72(FP), R11
+	MOVQ at_base+96(FP), R12
+	MOVQ width+120(FP), R8
+	SHLQ $3, R8
+	XORQ R13, R13
+	JMP  rowTest
+
+row:
+	// R13 is k. DI goes down column at[k]; then it stays on that row, and R9 on that column.
+	MOVQ (R12)(R13*8), R9
+	LEAQ (SI)(R9*8), DI
+	MOVQ rows+128(FP), DX
+	XORQ CX, CX
+	TESTQ $1, DX
+	JEQ  column
+	MOVQ (R10), AX
+	MOVQ AX, (DI)
+	ADDQ R8, DI
+	INCQ CX
+	JMP  columnTest
+
+column:
+	MOVQ (R10)(CX*8), AX
+	MOVQ 8(R10)(CX*8), BX
+	MOVQ AX, (DI)
+	MOVQ BX, (DI)(R8*1)
+	LEAQ (DI)(R8*2), DI
+	ADDQ $2, CX
+
+columnTest:
+	CMPQ  CX, DX
+	JLT   column
+	MOVQ  R9, DI
+	IMULQ R8, DI
+	ADDQ  SI, DI
+	LEAQ  (SI)(R9*8), R9
+	XORQ  CX, CX
+
+across:
+	VMOVUPD (R10)(CX*1), Y0
+	VMOVUPD Y0, (DI)(CX*1)
+	ADDQ    $32, CX
+	CMPQ    CX, R8
+	JLT     across
+	MOVQ    f_base+48(FP), R14
+	XORQ    DX, DX
+
+meeting:
+	MOVQ   (R14), BX
+	MOVQ   8(R14), CX
+	VXORPD X0, X0, X0
+	JMP    termTest
+
+term:
+	MOVQ        (BX), AX
+	MOVQ        (R11)(AX*8), AX
+	VMOVSD      8(BX), X4
+	VFMADD231SD (R10)(AX*8), X4, X0
+	ADDQ        $16, BX
+
+termTest:
+	DECQ   CX
+	JGE    term
+	MOVQ   (R12)(DX*8), AX
+	VMOVSD X0, (DI)(AX*8)
+	IMULQ  R8, AX
+	VMOVSD X0, (R9)(AX*1)
+	ADDQ   $24, R14
+	INCQ   DX
+	CMPQ   DX, R13
+	JLE    meeting
+	ADDQ   R8, R10
+	INCQ   R13
+
+rowTest:
+	CMPQ R13, at_len+104(FP)
+	JLT  row
+	VZEROUPPER
+	RET
+
 // func AddCross(s []float64, a float64, v []float64, at, rows int)
 TEXT ·AddCross(SB), NOSPLIT, $0-72
 	OR_PORTABLE(·addCross)
@@ -440,6 +525,54 @@ column:
 	INCQ        CX
 	CMPQ        CX, R12
 	JLT         column
+	VZEROUPPER
+	RET
+
+// func Extend(s []float64, from int, rows [][]Term)
+TEXT ·Extend(SB), NOSPLIT, $0-56
+	OR_PORTABLE(·extend)
+	MOVQ s_base+0(FP), SI
+	MOVQ from+24(FP), DI
+	MOVQ rows_base+32(FP), R10
+	MOVQ rows_len+40(FP), R12
+	SHLQ $5, DI
+	ADDQ SI, DI
+
+row:
+	MOVQ   (R10), BX
+	MOVQ   8(R10), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	JMP    twoTest
+
+two:
+	MOVQ         (BX), AX
+	MOVQ         16(BX), DX
+	SHLQ         $5, AX
+	SHLQ         $5, DX
+	VBROADCASTSD 8(BX), Y4
+	VBROADCASTSD 24(BX), Y5
+	VFMADD231PD  (SI)(AX*1), Y4, Y0
+	VFMADD231PD  (SI)(DX*1), Y5, Y1
+	ADDQ         $32, BX
+
+twoTest:
+	SUBQ         $2, CX
+	JGE          two
+	TESTQ        $1, CX
+	JEQ          store
+	MOVQ         (BX), AX
+	SHLQ         $5, AX
+	VBROADCASTSD 8(BX), Y4
+	VFMADD231PD  (SI)(AX*1), Y4, Y0
+
+store:
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DI)
+	ADDQ    $32, DI
+	ADDQ    $24, R10
+	DECQ    R12
+	JNE     row
 	VZEROUPPER
 	RET
 

@@ -30,8 +30,18 @@ func AddScaled(dst []float64, a float64, x []float64) { addScaled(dst, a, x) }
 // SetCross writes v into the row and the column numbered at, in a matrix of the given rows.
 func SetCross(s, v []float64, at, rows int) { setCross(s, v, at, rows) }
 
+// Sandwich writes the rows of x, each of the given width, into the rows and the columns at[k] of
+// s. Where at[k] meets at[l], for l ≤ k, it writes the sum over f[l] of Coef times x(k, slot[Index]).
+func Sandwich(s, x []float64, f [][]Term, slot, at []int, width, rows int) {
+	sandwich(s, x, f, slot, at, width, rows)
+}
+
 // AddCross adds a v to the row and to the column numbered at, in a matrix of the given rows.
 func AddCross(s []float64, a float64, v []float64, at, rows int) { addCross(s, a, v, at, rows) }
+
+// Extend works on rows of Lanes values. It sets the rows of s from the given one on, in
+// order, each to the sum over its terms of Coef times row Index.
+func Extend(s []float64, from int, rows [][]Term) { extend(s, from, rows) }
 
 // Couple works on rows of Lanes values. With w the row from[i] of s, and p its odd lanes
 // each taken twice, it sets row i of dst to w + B u + C p, and then adds A p to row i of u.

@@ -77,11 +77,36 @@ func setCross(s, v []float64, at, rows int) {
 	copy(s[at*w:], v)
 }
 
+func sandwich(s, x []float64, f [][]Term, slot, at []int, w, rows int) {
+	for k, i := range at {
+		row := x[k*w:][:w]
+		setCross(s, row, i, rows)
+		for l, j := range at[:k+1] {
+			sum := 0.0
+			for _, t := range f[l] {
+				sum += t.Coef * row[slot[t.Index]]
+			}
+			s[i*w+j], s[j*w+i] = sum, sum
+		}
+	}
+}
+
 func addCross(s []float64, a float64, v []float64, at, rows int) {
 	w := len(v)
 	addScaled(s[at*w:][:w], a, v)
 	for i, vi := range v[:rows] {
 		s[i*w+at] += a * vi
+	}
+}
+
+func extend(s []float64, from int, rows [][]Term) {
+	for i, terms := range rows {
+		var a, b, c, d float64
+		for _, t := range terms {
+			row := (*[Lanes]float64)(s[Lanes*t.Index:])
+			a, b, c, d = a+t.Coef*row[0], b+t.Coef*row[1], c+t.Coef*row[2], d+t.Coef*row[3]
+		}
+		*(*[Lanes]float64)(s[Lanes*(from+i):]) = [Lanes]float64{a, b, c, d}
 	}
 }
 

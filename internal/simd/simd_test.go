@@ -38,6 +38,10 @@ func TestKernelsAgreeWithThePortablePath(t *testing.T) {
 			"AddScaled": func(out []float64) { AddScaled(out[:rows], 2, a) },
 			"AddCross":  func(out []float64) { AddCross(out, 3, a, at, rows) },
 			"SetCross":  func(out []float64) { SetCross(out, a, at, rows) },
+			"Extend":    func(out []float64) { Extend(out, max(rows-1, 0)*w/Lanes, [][]Term{terms, terms[len(terms)/2:], nil}) },
+			"Sandwich": func(out []float64) {
+				Sandwich(out, s, [][]Term{terms[len(terms)/2:], nil, terms}, slot, slot[:min(at, 3)], w, rows)
+			},
 			"Couple": func(out []float64) {
 				k, n := Coupling{[4]float64{1, 2, 3, 4}, [4]float64{5, 6, 7, 8}, [4]float64{-1, -2, -3, -4}}, max(1, rows/2)
 				Couple(out, out[n*Lanes:], s, slot[:n], &k)

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"kalmanac/internal/kalman"
 )
 
 // A Model is a sum of components and observation noise, with a start. It never changes:
@@ -25,6 +27,7 @@ type Model struct {
 	index  map[string]int
 	uses   [][]int // for each part, where its parameters are in params
 	states int
+	memo   *kalman.Memo
 }
 
 const (
@@ -188,6 +191,7 @@ func (m *Model) with(change func(*Model) error) *Model {
 
 // link numbers the states and the parameters.
 func (m *Model) link() *Model {
+	m.memo = new(kalman.Memo)
 	var all []Param
 	m.states, m.uses = 0, make([][]int, len(m.parts))
 	for _, p := range m.parts {

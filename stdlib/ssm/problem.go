@@ -144,7 +144,7 @@ func (pr *problem) worker() *worker {
 	w := idleWorkers.Get().(*worker)
 	w.problem = pr
 	w.filter.Reset(pr.data, pr.omitted)
-	w.filter.Forward = pr.forward
+	w.filter.Forward, w.filter.Memo = pr.forward, pr.model.memo
 	if !pr.vague {
 		w.filter.Level = pr.level
 	}

@@ -1,0 +1,83 @@
+package kalman
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+)
+
+// replan keeps the plan if the diffuse part of the system is as it was.
+func (f *Filter) replan(ctx context.Context, s *System) (err error) {
+	first := s.firstStep(f.Y)
+	if len(s.Diffuse) == 0 {
+		f.plan, f.planned = &plan{first: first}, nil
+		return nil
+	}
+	part := diffusePart(s, f.spare)
+	f.spare = part
+	if f.planned != nil && f.plan.first == first && sameDiffusePart(part, f.planned) {
+		return nil
+	}
+	firstPlan := f.plan == nil
+	f.planned = nil
+	if f.plan = f.Memo.recall(part, f.Y); f.plan == nil {
+		if f.plan, err = (planning{ctx, part, f.Y, first, &f.room}).from(0); err != nil {
+			return err
+		}
+		if firstPlan { // the later ones change with a parameter
+			f.Memo.keep(part, f.Y, f.plan)
+		}
+	}
+	f.planned, f.spare = part, nil
+	return nil
+}
+
+func sameDiffusePart(a, b *System) bool {
+	return a.States == b.States && slices.Equal(a.Diffuse, b.Diffuse) && SameEntries(a.Jet[0].F, b.Jet[0].F) && SameEntries(a.Jet[0].H, b.Jet[0].H)
+}
+
+// SameEntries reports whether two lists are alike. The plan's cache relies on
+// a Path never changing once it has been given to a Filter.
+func SameEntries(a, b []Entry) bool {
+	return slices.EqualFunc(a, b, func(a, b Entry) bool {
+		return a.Row == b.Row && a.Col == b.Col && a.Value == b.Value && len(a.Path) == len(b.Path) &&
+			(a.Path == nil || &a.Path[0] == &b.Path[0] || slices.Equal(a.Path, b.Path))
+	})
+}
+
+// A Memo keeps the plan that is the same for every series that begins without a gap: that
+// of constant matrices which let all the diffuse states be seen. Goroutines may share it.
+type Memo struct{ kept atomic.Pointer[keptPlan] }
+
+type keptPlan struct {
+	part *System
+	plan
+}
+
+// unbroken reports whether y has an observation for every step of the plan.
+func (p *plan) unbroken(y []float64) bool {
+	return p.end() <= len(y) && !slices.ContainsFunc(y[:p.end()], missing)
+}
+
+// recall returns the plan for a diffusePart on y, or nil. It must not be changed.
+func (m *Memo) recall(part *System, y []float64) *plan {
+	if m == nil {
+		return nil
+	}
+	if k := m.kept.Load(); k != nil && k.unbroken(y) && sameDiffusePart(part, k.part) {
+		return &k.plan
+	}
+	return nil
+}
+
+func (m *Memo) keep(part *System, y []float64, p *plan) {
+	if m == nil || len(p.spends) < len(part.Diffuse) || !p.unbroken(y) || timeVarying(part.Jet[0].F, part.Jet[0].H) {
+		return
+	}
+	k := &keptPlan{diffusePart(part, nil), *p}
+	k.spends = slices.Clone(p.spends) // out of the room, which the next plan takes
+	for i := range k.spends {
+		k.spends[i].gain = slices.Clone(k.spends[i].gain)
+	}
+	m.kept.Store(k)
+}
