@@ -3,10 +3,10 @@ package parallel
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"sync"
-	"sync/atomic"
 )
 
 // Workers returns how many goroutines Each uses at most.
@@ -15,35 +15,76 @@ func Workers() int { return runtime.GOMAXPROCS(0) }
 // Each calls task for every i below n, and returns the error of the lowest i that fails,
 // so that the outcome does not depend on the number of cores. A panic is such an error.
 func Each(ctx context.Context, n int, task func(i int) error) error {
-	return EachOn(ctx, Workers(), n, func(_, i int) error { return task(i) })
+	crew := NewCrew(min(Workers(), n))
+	defer crew.Dismiss()
+	return crew.Each(ctx, n, func(_, i int) error { return task(i) })
 }
 
-// EachOn is Each on that many goroutines, and tells each task which of them it is on.
-func EachOn(ctx context.Context, workers, n int, task func(worker, i int) error) error {
-	var next atomic.Int64
-	var failed atomic.Bool
-	errs := make([]error, n)
-	work := func(worker int) {
-		for !failed.Load() && ctx.Err() == nil {
-			i := int(next.Add(1) - 1)
-			if i >= n {
-				return
-			}
-			if errs[i] = guarded(task, worker, i); errs[i] != nil {
-				failed.Store(true)
-			}
-		}
+// A Task is told which of a crew's workers it is on.
+type Task func(worker, i int) error
+
+// A Crew runs one batch of tasks after another. Its maker, who alone may use it, is worker 0.
+type Crew struct {
+	mutex       sync.Mutex
+	changed     sync.Cond
+	now, chores batch
+	dismissed   bool
+	helpers     sync.WaitGroup
+}
+
+type batch struct {
+	ctx           context.Context
+	task          Task
+	errs          []error // one for each task
+	next, running int
+	failed        bool
+}
+
+// waiting reports whether some task is yet to begin.
+func (b *batch) waiting() bool { return b.next < len(b.errs) && !b.failed && b.ctx.Err() == nil }
+
+// NewCrew returns a crew of that many workers, which must be dismissed.
+func NewCrew(workers int) *Crew {
+	c := new(Crew)
+	c.changed.L = &c.mutex
+	for worker := 1; worker < workers; worker++ {
+		c.helpers.Go(func() {
+			c.mutex.Lock()
+			defer c.mutex.Unlock()
+			c.work(worker, func() bool { return c.dismissed })
+		})
 	}
-	var group sync.WaitGroup
-	for worker := 1; worker < min(workers, n); worker++ {
-		group.Go(func() { work(worker) })
-	}
-	work(0)
-	group.Wait()
+	return c
+}
+
+// Dismiss waits for the chores that have begun, and drops the others.
+func (c *Crew) Dismiss() {
+	c.mutex.Lock()
+	c.dismissed = true
+	c.changed.Broadcast()
+	c.mutex.Unlock()
+	c.helpers.Wait()
+}
+
+// Chores gives the crew n tasks to take up, in order, whenever a worker would be idle. Any
+// may be left undone, and a failure only ends them. It is called once at most.
+func (c *Crew) Chores(ctx context.Context, n int, task Task) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.chores = batch{ctx: ctx, task: task, errs: make([]error, n)}
+}
+
+// Each is [Each] on the crew.
+func (c *Crew) Each(ctx context.Context, n int, task Task) error {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.now = batch{ctx: ctx, task: task, errs: make([]error, n)}
+	c.changed.Broadcast()
+	c.work(0, func() bool { return !c.now.waiting() && c.now.running == 0 })
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	for _, err := range errs {
+	for _, err := range c.now.errs {
 		if err != nil {
 			return err
 		}
@@ -51,7 +92,38 @@ func EachOn(ctx context.Context, workers, n int, task func(worker, i int) error)
 	return nil
 }
 
-func guarded(task func(worker, i int) error, worker, i int) (err error) {
+// work is called with the mutex held.
+func (c *Crew) work(worker int, done func() bool) {
+	for !done() {
+		switch {
+		case c.now.waiting():
+			c.take(&c.now, worker)
+		case c.chores.waiting():
+			c.take(&c.chores, worker)
+		default:
+			c.changed.Wait()
+		}
+	}
+}
+
+var errGoexit = errors.New("a task called runtime.Goexit")
+
+// take runs the next task of the batch, without the mutex.
+func (c *Crew) take(b *batch, worker int) {
+	i, task, err := b.next, b.task, errGoexit
+	b.next, b.running = i+1, b.running+1
+	c.mutex.Unlock()
+	defer func() {
+		c.mutex.Lock()
+		b.errs[i], b.failed, b.running = err, b.failed || err != nil, b.running-1
+		if b.running == 0 {
+			c.changed.Broadcast()
+		}
+	}()
+	err = guarded(task, worker, i)
+}
+
+func guarded(task Task, worker, i int) (err error) {
 	defer func() {
 		switch v := recover().(type) {
 		case nil:

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"kalmanac/internal/climb"
 	"kalmanac/internal/kalman"
@@ -14,32 +15,43 @@ var raceRounds = []int{6, 8, 16, quasiSteps}
 
 // A runner is a seed, and once it has set off, its climb after the first round, or nil if it has none.
 type runner struct {
+	sync.Mutex
+	stage *stage
 	seed  seed
+	off   bool
 	climb *climb.Quasi
 }
 
-func newField(seeds []seed) []runner {
-	field := make([]runner, len(seeds))
+func (st *stage) field(seeds []seed) []*runner {
+	field := make([]*runner, len(seeds))
 	for i := range field {
-		field[i].seed = seeds[i]
+		field[i] = &runner{stage: st, seed: seeds[i]}
 	}
 	return field
 }
 
-func (r *runner) setOff(s surface) (err error) {
-	if r.climb != nil {
+// setOff runs the first round, unless that has been done.
+func (r *runner) setOff(worker int) (err error) {
+	r.Lock()
+	defer r.Unlock()
+	if r.off {
 		return nil
 	}
-	if r.climb, err = s.sow(r.seed); r.climb == nil {
-		return err
+	s := r.stage.on(worker)
+	if r.climb, err = s.sow(r.seed); r.climb != nil {
+		err = s.advance(r.climb, raceRounds[0], searchGain)
 	}
-	return s.advance(r.climb, raceRounds[0], searchGain)
+	r.off = err == nil
+	return err
 }
 
 // race has the runners climb a few steps at a time, and drops the lower half after each
 // round. It returns the summits that were known and those that were reached.
-func (st *stage) race(field []runner, summits []*summit) ([]*summit, error) {
-	summits, err := st.finishBest(summits, st, field)
+func (st *stage) race(field []*runner, summits []*summit) ([]*summit, error) {
+	summits, err := st.finishBest(summits, field)
+	if err != nil {
+		return nil, err
+	}
 	var climbs []*climb.Quasi
 	for _, r := range field {
 		climbs = append(climbs, r.climb)

@@ -18,7 +18,8 @@ type search struct {
 	*problem
 	*scales
 	nesting *nesting
-	workers []*worker
+	crew    *parallel.Crew
+	workers []*worker // one for each of the crew's
 	solved  []solution
 	effort  float64 // 1, or less where a likelihood is costly
 }
@@ -60,21 +61,27 @@ func (s surface) search(given []seed) (*search, error) {
 		defer w.release()
 		sr.workers = append(sr.workers, w)
 	}
-	levels := sr.nesting.levels()
-	_, task := progress.Start(s.ctx, "Fit", len(levels)*stageSteps)
+	sr.crew = parallel.NewCrew(len(sr.workers))
+	defer sr.crew.Dismiss()
+	var stages []*stage
+	var early []*runner // need nothing from the smaller models, so they fill the waits between batches
+	for _, l := range sr.nesting.levels() {
+		st := sr.stage(l)
+		stages, early = append(stages, st), append(early, st.random...)
+	}
+	sr.crew.Chores(s.ctx, len(early), func(worker, i int) error { return early[i].setOff(worker) })
+	_, task := progress.Start(s.ctx, "Fit", len(stages)*stageSteps)
 	defer task.End()
-	st := sr.stage(levels[0])
-	for i := range levels {
-		var next *stage
-		seeds := given
-		if i+1 < len(levels) {
-			next, seeds = sr.stage(levels[i+1]), nil
+	for i, st := range stages {
+		var seeds []seed
+		if i == len(stages)-1 {
+			seeds = given
 		}
-		summits, err := st.solve(seeds, next, task)
+		summits, err := st.solve(seeds, task)
 		if err != nil {
 			return nil, err
 		}
-		sr.solved, st = append(sr.solved, solution{st.level, summits}), next
+		sr.solved = append(sr.solved, solution{st.level, summits})
 	}
 	return sr, nil
 }
@@ -102,11 +109,14 @@ func (s surface) searchAll() ([]peak, error) {
 	return peaks, nil
 }
 
-// each runs the tasks on all cores, each on the surface of the stage's model.
+// on returns the surface of the stage's model, for one of the crew's workers.
+func (st *stage) on(worker int) surface {
+	return surface{st.workers[worker], st.coordinates, st.scales}
+}
+
+// each runs the tasks on all cores.
 func (st *stage) each(n int, task func(s surface, i int) error) error {
-	return parallel.EachOn(st.ctx, len(st.workers), n, func(worker, i int) error {
-		return task(surface{st.workers[worker], st.coordinates, st.scales}, i)
-	})
+	return st.crew.Each(st.ctx, n, func(worker, i int) error { return task(st.on(worker), i) })
 }
 
 func (sr *search) scaled(count int) int { return int(math.Ceil(float64(count) * sr.effort)) }
@@ -118,13 +128,12 @@ func (sr *search) stage(l level) *stage {
 	free, held := sr.nesting.restrict(l, sr.defaults)
 	st := &stage{search: sr, level: l, free: free, coordinates: newCoordinates(sr.model, free, held, sr.units), rng: rand.New(rand.NewPCG(uint64(len(free)), 1))}
 	variances := len(st.freeOfKind(varianceKind))
-	st.random = newField(st.randomSeeds(sr.scaled(max(0, randomPerVariance*(variances-1)+randomPerShape*(len(free)-variances)))))
+	st.random = st.field(st.randomSeeds(sr.scaled(max(0, randomPerVariance*(variances-1)+randomPerShape*(len(free)-variances)))))
 	return st
 }
 
-// solve returns the maxima of one nested model, from the given seeds and its own. The random
-// seeds of the next model, if there is one, need nothing from it, and set off as it finishes.
-func (st *stage) solve(seeds []seed, next *stage, task *progress.Task) ([]*summit, error) {
+// solve returns the maxima of one nested model, from the given seeds and its own.
+func (st *stage) solve(seeds []seed, task *progress.Task) ([]*summit, error) {
 	sr, l := st.search, st.level
 	if len(st.free) == 0 {
 		return []*summit{{peak: peak{values: st.held}, level: l}}, nil
@@ -143,23 +152,20 @@ func (st *stage) solve(seeds []seed, next *stage, task *progress.Task) ([]*summi
 		part, by, _ := sr.nesting.growth(from.level, l)
 		seeds = append(seeds, st.grownSeeds(from, part, by)...)
 	}
-	summits, err := st.race(slices.Concat(st.random, newField(seeds)), nil)
+	summits, err := st.race(slices.Concat(st.random, st.field(seeds)), nil)
 	task.Step()
 	for err == nil && len(summits) > 0 && !summits[0].explored {
 		summits[0].explored = true
 		around := summits[0].values
 		points := sr.scaled(min(max(len(observed(st.data)), 32), 600)) + 4
-		summits, err = st.race(newField(slices.Concat(st.switchSeeds(around), st.edgeSeeds(around), st.scanSeeds(around, points))), summits)
+		summits, err = st.race(st.field(slices.Concat(st.switchSeeds(around), st.edgeSeeds(around), st.scanSeeds(around, points))), summits)
 	}
 	task.Step()
 	if err != nil {
 		return nil, err
 	}
 	defer task.Step()
-	if next == nil {
-		return st.finishBest(st.kept(summits), st, nil)
-	}
-	return st.finishBest(st.kept(summits), next, next.random)
+	return st.finishBest(st.kept(summits), nil)
 }
 
 // parents returns the maxima of the nested models that this one grows from, each model's highest first.
@@ -177,15 +183,15 @@ func (st *stage) parents() (parents []*summit) {
 }
 
 // finishBest takes the highest summits to their exact maxima. One often takes long, so the
-// other cores meanwhile set off runners, which belong to the stage of.
-func (st *stage) finishBest(summits []*summit, of *stage, field []runner) ([]*summit, error) {
+// other cores meanwhile set off the runners.
+func (st *stage) finishBest(summits []*summit, field []*runner) ([]*summit, error) {
 	rough := slices.DeleteFunc(slices.Clone(st.kept(summits)), func(top *summit) bool { return top.finished })
-	err := st.each(len(rough)+len(field), func(s surface, i int) (err error) {
+	err := st.crew.Each(st.ctx, len(rough)+len(field), func(worker, i int) (err error) {
 		if i >= len(rough) {
-			return field[i-len(rough)].setOff(surface{s.worker, of.coordinates, s.scales})
+			return field[i-len(rough)].setOff(worker)
 		}
 		rough[i].finished = true
-		rough[i].peak, err = s.finish(rough[i].climb)
+		rough[i].peak, err = st.on(worker).finish(rough[i].climb)
 		return err
 	})
 	slices.SortStableFunc(summits, func(a, b *summit) int { return cmp.Compare(b.height, a.height) })

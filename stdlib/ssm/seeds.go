@@ -18,7 +18,7 @@ type stage struct {
 	free  []int
 	*coordinates
 	rng    *rand.Rand
-	random []runner // from its random seeds
+	random []*runner // from its random seeds
 }
 
 func (st *stage) freeOfKind(kind kind) (params []int) {
