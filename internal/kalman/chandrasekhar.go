@@ -115,8 +115,11 @@ func (c *chandrasekhar) finishes(n int, sum *likelihood) bool {
 	if n != c.handover() || !c.started || !c.start(n, 1) || !c.run(n+1, c.end, &sums) {
 		return false
 	}
-	a, b := sums[0], sums[1]
-	if !(math.Abs(a.logs-b.logs)+math.Abs(a.squares-b.squares) <= c.accuracy/300*(float64(b.terms)+b.squares)) {
+	a, b, scale := sums[0], sums[1], 1.0
+	if c.concentrate {
+		scale = b.squares / float64(b.terms)
+	}
+	if !(math.Abs(a.logs-b.logs)+math.Abs(a.squares-b.squares)/scale <= c.accuracy/300*(float64(b.terms)+b.squares/scale)) {
 		return false
 	}
 	// If V was steady from the start, v is rounding, and shows nothing of how V could change.

@@ -25,11 +25,12 @@ type Task func(worker, i int) error
 
 // A Crew runs one batch of tasks after another. Its maker, who alone may use it, is worker 0.
 type Crew struct {
-	mutex       sync.Mutex
-	changed     sync.Cond
-	now, chores batch
-	dismissed   bool
-	helpers     sync.WaitGroup
+	mutex     sync.Mutex
+	changed   sync.Cond
+	now       batch
+	chores    []func(worker int) error
+	dismissed bool
+	helpers   sync.WaitGroup
 }
 
 type batch struct {
@@ -66,12 +67,12 @@ func (c *Crew) Dismiss() {
 	c.helpers.Wait()
 }
 
-// Chores gives the crew n tasks to take up, in order, whenever a worker would be idle. Any
-// may be left undone, and a failure only ends them. It is called once at most.
-func (c *Crew) Chores(ctx context.Context, n int, task Task) {
+// Chore gives the crew something to take up, after the earlier chores, when a worker would
+// be idle. It may be left undone, and its error is dropped.
+func (c *Crew) Chore(chore func(worker int) error) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.chores = batch{ctx: ctx, task: task, errs: make([]error, n)}
+	c.chores = append(c.chores, chore)
 }
 
 // Each is [Each] on the crew.
@@ -97,9 +98,9 @@ func (c *Crew) work(worker int, done func() bool) {
 	for !done() {
 		switch {
 		case c.now.waiting():
-			c.take(&c.now, worker)
-		case c.chores.waiting():
-			c.take(&c.chores, worker)
+			c.takeTask(worker)
+		case len(c.chores) > 0:
+			c.takeChore(worker)
 		default:
 			c.changed.Wait()
 		}
@@ -108,8 +109,9 @@ func (c *Crew) work(worker int, done func() bool) {
 
 var errGoexit = errors.New("a task called runtime.Goexit")
 
-// take runs the next task of the batch, without the mutex.
-func (c *Crew) take(b *batch, worker int) {
+// takeTask runs the next task of the batch, without the mutex.
+func (c *Crew) takeTask(worker int) {
+	b := &c.now
 	i, task, err := b.next, b.task, errGoexit
 	b.next, b.running = i+1, b.running+1
 	c.mutex.Unlock()
@@ -120,10 +122,18 @@ func (c *Crew) take(b *batch, worker int) {
 			c.changed.Broadcast()
 		}
 	}()
-	err = guarded(task, worker, i)
+	err = guarded(func() error { return task(worker, i) })
 }
 
-func guarded(task Task, worker, i int) (err error) {
+func (c *Crew) takeChore(worker int) {
+	chore := c.chores[0]
+	c.chores = c.chores[1:]
+	c.mutex.Unlock()
+	defer c.mutex.Lock()
+	_ = guarded(func() error { return chore(worker) })
+}
+
+func guarded(work func() error) (err error) {
 	defer func() {
 		switch v := recover().(type) {
 		case nil:
@@ -133,5 +143,5 @@ func guarded(task Task, worker, i int) (err error) {
 			err = fmt.Errorf("panic: %v", v)
 		}
 	}()
-	return task(worker, i)
+	return work()
 }

@@ -51,7 +51,9 @@ func TestCancellingStopsTheTasks(t *testing.T) {
 
 func TestAnIdleWorkerDoesChores(t *testing.T) {
 	crew, done := crewOf(t, 2), make(chan int, 3)
-	crew.Chores(t.Context(), 3, func(_, i int) error { done <- i; return nil })
+	for i := range 3 {
+		crew.Chore(func(int) error { done <- i; panic("dropped") })
+	}
 	var order []int
 	err := crew.Each(t.Context(), 1, func(_, _ int) error {
 		order = []int{<-done, <-done, <-done}
@@ -64,7 +66,7 @@ func TestAnIdleWorkerDoesChores(t *testing.T) {
 
 func TestChoresWaitForTheTasks(t *testing.T) {
 	crew := crewOf(t, 1)
-	crew.Chores(t.Context(), 1, func(_, _ int) error { t.Error("a chore was done"); return nil })
+	crew.Chore(func(int) error { t.Error("a chore was done"); return nil })
 	if err := crew.Each(t.Context(), 5, func(_, _ int) error { return nil }); err != nil {
 		t.Error(err)
 	}

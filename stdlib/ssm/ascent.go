@@ -10,6 +10,7 @@ import (
 
 const (
 	quasiSteps = 400
+	instalment = 16
 
 	// From a gain this small, one Newton step reaches the maximum.
 	quasiGain = 2e-10
@@ -57,16 +58,41 @@ func (s surface) rescaled(x []float64) ([]float64, error) {
 
 // advance takes up to that many quasi-Newton steps.
 func (s surface) advance(q *climb.Quasi, steps int, gain float64) error {
-	// In instalments, so that a likelihood without bound is soon noticed.
-	for ; steps > 0 && !q.Done && q.Gain >= gain; steps -= 25 {
-		if err := q.Run(s, min(steps, 25), gain); err != nil {
+	// In instalments, so that a likelihood without bound, or a climb that strays, is soon noticed.
+	for ; steps > 0 && !q.Done && q.Gain >= gain; steps -= instalment {
+		if err := q.Run(s, min(steps, instalment), gain); err != nil {
 			return err
+		}
+		if s.homogeneous && steps > instalment && q.Gain >= gain {
+			if err := s.recall(q); err != nil {
+				return err
+			}
 		}
 		if !s.homogeneous && s.fitsExactly(q.X) {
 			return errExactFit
 		}
 	}
 	return nil
+}
+
+// recall begins a climb afresh if it has strayed along the common factor of the variances.
+// Nothing holds it there once that is concentrated out, and its idea of the curvature goes astray too.
+func (s surface) recall(q *climb.Quasi) error {
+	result, err := s.roughValue(q.X)
+	if result == nil || math.Abs(math.Log(result.Squares/float64(result.Terms))) < 3 {
+		return err
+	}
+	fresh, err := s.begin(q.X)
+	if fresh != nil {
+		*q = *fresh
+	}
+	return err
+}
+
+func (s surface) roughValue(x []float64) (*kalman.Result, error) {
+	s.filter.Rough = true
+	defer func() { s.filter.Rough = false }()
+	return s.jet(s.values(x), kalman.Value)
 }
 
 // fitsExactly reports whether at x the variances are down to the rounding of the data,

@@ -44,7 +44,6 @@ func spectralPeaks(residuals []float64, count int) []float64 {
 // listen finds the frequencies at which the summits' residuals have most power. A wave
 // beside a season's harmonic shows only when that season is held still, so it hears each twice.
 func (st *stage) listen(summits []*summit) error {
-	summits = slices.DeleteFunc(slices.Clone(summits), func(top *summit) bool { return top.frequencies != nil })
 	heard := make([][]float64, 2*len(summits))
 	err := st.each(len(heard), func(s surface, i int) error {
 		values, count := summits[i/2].values, max(2, st.scaled(peakCount))

@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"kalmanac/internal/climb"
-	"kalmanac/internal/kalman"
 )
 
 // raceRounds are the steps that the climbs take in each round of a race.
@@ -127,9 +126,7 @@ func (s surface) sow(variants seed) (*climb.Quasi, error) {
 		if len(variants) == 1 {
 			return s.begin(x)
 		}
-		s.filter.Rough = true
-		result, err := s.jet(s.values(x), kalman.Value)
-		s.filter.Rough = false
+		result, err := s.roughValue(x)
 		if err != nil {
 			return nil, err
 		}

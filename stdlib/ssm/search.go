@@ -64,20 +64,20 @@ func (s surface) search(given []seed) (*search, error) {
 	sr.crew = parallel.NewCrew(len(sr.workers))
 	defer sr.crew.Dismiss()
 	var stages []*stage
-	var early []*runner // need nothing from the smaller models, so they fill the waits between batches
 	for _, l := range sr.nesting.levels() {
 		st := sr.stage(l)
-		stages, early = append(stages, st), append(early, st.random...)
+		st.enter(st.randomSeeds(st.randomCount()))
+		stages = append(stages, st)
 	}
-	sr.crew.Chores(s.ctx, len(early), func(worker, i int) error { return early[i].setOff(worker) })
+	stages[len(stages)-1].enter(given)
+	stages[0].enter(stages[0].momentSeeds())
 	_, task := progress.Start(s.ctx, "Fit", len(stages)*stageSteps)
 	defer task.End()
 	for i, st := range stages {
-		var seeds []seed
-		if i == len(stages)-1 {
-			seeds = given
+		summits, err := st.solve(task)
+		if err == nil {
+			err = st.handOn(summits, stages[i+1:])
 		}
-		summits, err := st.solve(seeds, task)
 		if err != nil {
 			return nil, err
 		}
@@ -126,38 +126,36 @@ const stageSteps = 3
 
 func (sr *search) stage(l level) *stage {
 	free, held := sr.nesting.restrict(l, sr.defaults)
-	st := &stage{search: sr, level: l, free: free, coordinates: newCoordinates(sr.model, free, held, sr.units), rng: rand.New(rand.NewPCG(uint64(len(free)), 1))}
-	variances := len(st.freeOfKind(varianceKind))
-	st.random = st.field(st.randomSeeds(sr.scaled(max(0, randomPerVariance*(variances-1)+randomPerShape*(len(free)-variances)))))
-	return st
+	return &stage{search: sr, level: l, free: free, coordinates: newCoordinates(sr.model, free, held, sr.units), rng: rand.New(rand.NewPCG(uint64(len(free)), 1))}
 }
 
-// solve returns the maxima of one nested model, from the given seeds and its own.
-func (st *stage) solve(seeds []seed, task *progress.Task) ([]*summit, error) {
-	sr, l := st.search, st.level
+func (st *stage) randomCount() int {
+	variances := len(st.freeOfKind(varianceKind))
+	return st.scaled(max(0, randomPerVariance*(variances-1)+randomPerShape*(len(st.free)-variances)))
+}
+
+// enter adds runners to the stage's first race. They may set off ahead of it, on a core that would be idle.
+func (st *stage) enter(seeds []seed) {
 	if len(st.free) == 0 {
-		return []*summit{{peak: peak{values: st.held}, level: l}}, nil
+		return
 	}
-	if len(sr.solved) == 0 {
-		seeds = append(seeds, st.momentSeeds()...)
+	for _, r := range st.field(seeds) {
+		st.runners = append(st.runners, r)
+		st.crew.Chore(r.setOff)
 	}
-	parents := st.parents()
-	if err := st.listen(parents); err != nil {
-		return nil, err
+}
+
+// solve returns the maxima of one nested model.
+func (st *stage) solve(task *progress.Task) ([]*summit, error) {
+	if len(st.free) == 0 {
+		return []*summit{{peak: peak{values: st.held}, level: st.level}}, nil
 	}
-	for i, from := range parents {
-		if i == 0 || !slices.Equal(from.level, parents[i-1].level) { // its model's highest, as it is, so that this model fits no worse
-			seeds = append(seeds, seed{from.values})
-		}
-		part, by, _ := sr.nesting.growth(from.level, l)
-		seeds = append(seeds, st.grownSeeds(from, part, by)...)
-	}
-	summits, err := st.race(slices.Concat(st.random, st.field(seeds)), nil)
+	summits, err := st.race(st.runners, nil)
 	task.Step()
 	for err == nil && len(summits) > 0 && !summits[0].explored {
 		summits[0].explored = true
 		around := summits[0].values
-		points := sr.scaled(min(max(len(observed(st.data)), 32), 600)) + 4
+		points := st.scaled(min(max(len(observed(st.data)), 32), 600)) + 4
 		summits, err = st.race(st.field(slices.Concat(st.switchSeeds(around), st.edgeSeeds(around), st.scanSeeds(around, points))), summits)
 	}
 	task.Step()
@@ -168,18 +166,26 @@ func (st *stage) solve(seeds []seed, task *progress.Task) ([]*summit, error) {
 	return st.finishBest(st.kept(summits), nil)
 }
 
-// parents returns the maxima of the nested models that this one grows from, each model's highest first.
-func (st *stage) parents() (parents []*summit) {
-	for _, smaller := range st.solved {
-		_, _, ok := st.nesting.growth(smaller.level, st.level)
-		for rank, from := range smaller.summits {
-			if !ok || rank >= st.scaled(grownSummits) || from.height < smaller.summits[0].height-grownDepth {
-				break
+// handOn grows the stage's highest maxima into seeds for those of the larger models that are a step from it.
+func (st *stage) handOn(summits []*summit, larger []*stage) error {
+	if len(larger) == 0 || len(summits) == 0 {
+		return nil
+	}
+	parents := slices.DeleteFunc(slices.Clone(summits[:min(len(summits), st.scaled(grownSummits))]), func(from *summit) bool {
+		return from.height < summits[0].height-grownDepth
+	})
+	if err := st.listen(parents); err != nil {
+		return err
+	}
+	for _, next := range larger {
+		if part, by, ok := st.nesting.growth(st.level, next.level); ok {
+			next.enter([]seed{{parents[0].values}}) // as it is, so that the larger model fits no worse
+			for _, from := range parents {
+				next.enter(next.grownSeeds(from, part, by))
 			}
-			parents = append(parents, from)
 		}
 	}
-	return parents
+	return nil
 }
 
 // finishBest takes the highest summits to their exact maxima. One often takes long, so the

@@ -17,8 +17,8 @@ type stage struct {
 	level level
 	free  []int
 	*coordinates
-	rng    *rand.Rand
-	random []*runner // from its random seeds
+	rng     *rand.Rand
+	runners []*runner // of its first race
 }
 
 func (st *stage) freeOfKind(kind kind) (params []int) {
