@@ -44,6 +44,11 @@ func Mix(dst []float64, a float64, x []float64, b float64, y []float64)
 //go:noescape
 func AddScaled(dst []float64, a float64, x []float64)
 
+// AddScaledPairs adds a x to dst, which may have any length.
+//
+//go:noescape
+func AddScaledPairs(dst []Pair, a Pair, x []Pair)
+
 // SetCross writes v into the row and the column numbered at, in a matrix of the given rows.
 //
 //go:noescape

@@ -27,6 +27,9 @@ func Mix(dst []float64, a float64, x []float64, b float64, y []float64) { mix(ds
 // AddScaled adds a x to dst, which may have any length.
 func AddScaled(dst []float64, a float64, x []float64) { addScaled(dst, a, x) }
 
+// AddScaledPairs adds a x to dst, which may have any length.
+func AddScaledPairs(dst []Pair, a Pair, x []Pair) { addScaledPairs(dst, a, x) }
+
 // SetCross writes v into the row and the column numbered at, in a matrix of the given rows.
 func SetCross(s, v []float64, at, rows int) { setCross(s, v, at, rows) }
 

@@ -120,3 +120,9 @@ func couple(dst, u, s []float64, from []int, k *Coupling) {
 		}
 	}
 }
+
+func addScaledPairs(dst []Pair, a Pair, x []Pair) {
+	for i, xi := range x[:len(dst)] {
+		dst[i] = dst[i].Plus(a.Times(xi))
+	}
+}

@@ -59,3 +59,20 @@ func TestKernelsAgreeWithThePortablePath(t *testing.T) {
 		}
 	}
 }
+
+func TestPairsAgreeWithThePortablePathToTheBit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	random := func() Pair { return Pair{Hi: rng.NormFloat64()}.Times(Pair{Hi: rng.ExpFloat64()}) }
+	for n := range 14 {
+		a, x, got := random(), make([]Pair, n), make([]Pair, n+1)
+		for i := range x {
+			x[i], got[i] = random(), random()
+		}
+		want := slices.Clone(got)
+		AddScaledPairs(got[:n], a, x)
+		addScaledPairs(want[:n], a, x)
+		if !slices.Equal(got, want) {
+			t.Errorf("%d pairs:\n got %v\nwant %v", n, got, want)
+		}
+	}
+}
