@@ -18,22 +18,26 @@ type arena struct {
 	start      startRoom[float64]
 }
 
-func (a *arena) reset() {
-	a.floats.reset()
-	a.ints.reset()
-	a.terms.reset()
-	a.rows.reset()
-	a.links.reset()
-	a.pairs.reset()
-	a.increments.reset()
-	a.start.reset()
+// reset takes back all the buffers. A stack that was too short grows, unless past the limit.
+func (a *arena) reset(limit int) {
+	a.floats.reset(limit)
+	a.ints.reset(limit)
+	a.terms.reset(limit)
+	a.rows.reset(limit)
+	a.links.reset(limit)
+	a.pairs.reset(limit)
+	a.increments.reset(limit)
+	a.start.reset(limit)
 }
 
-// trimmed returns the arena without what it points to of the last system.
+// The most values that a stack keeps from one evaluation to the next, and from one series to the next.
+const keptAtWork, keptIdle = 1 << 25, 1 << 22
+
+// trimmed returns the arena without its largest memory, or what it points to of the last system.
 func (a *arena) trimmed() arena {
 	clear(a.links.memory)
 	clear(a.start.jets.memory)
-	a.reset()
+	a.reset(keptIdle)
 	return *a
 }
 
@@ -58,10 +62,11 @@ type stack[T any] struct {
 	used   int // may pass len(memory), which then grows at the next reset
 }
 
-const maxKept = 1 << 22 // an idle stack holds no more
-
-func (s *stack[T]) reset() {
-	if s.used > len(s.memory) && s.used <= maxKept {
+func (s *stack[T]) reset(limit int) {
+	if len(s.memory) > limit {
+		s.memory = nil
+	}
+	if s.used > len(s.memory) && s.used <= limit {
 		s.memory = make([]T, s.used)
 	}
 	s.used = 0
@@ -88,9 +93,9 @@ type grid[T any] struct {
 	rows  stack[[]T]
 }
 
-func (g *grid[T]) reset() {
-	g.cells.reset()
-	g.rows.reset()
+func (g *grid[T]) reset(limit int) {
+	g.cells.reset(limit)
+	g.rows.reset(limit)
 }
 
 func (g *grid[T]) zeros(rows, columns int) [][]T {

@@ -135,7 +135,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 		lead = f.plan.end()
 	}
 	for {
-		f.arena.reset()
+		f.arena.reset(keptAtWork)
 		from, err := e.begin(lead, level)
 		if err == nil && from.step < len(f.Y) {
 			e.concentrate = f.Concentrate && lead == 0 && want == Gradient

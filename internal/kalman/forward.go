@@ -17,6 +17,8 @@ type forward[T any] struct {
 	gauge  gauge
 	drift  drift
 
+	transition transition[T]
+
 	x       [][]T
 	V       [][][]T
 	diffuse *factor[T]
@@ -28,7 +30,6 @@ type forward[T any] struct {
 
 	inverse, scaled, ratio, square []T
 	work                           [][]T
-	FV                             [][][]T
 }
 
 // newForward returns the filter at the start. limit is the cancellation that it may suffer.
@@ -39,7 +40,7 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 	size, m := len(s.Jet), s.States
 	f := &forward[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, plan: p, gauge: gauge{limit: limit, variances: make([]float64, len(s.Jet[0].H))}}
 	f.drift = newDrift(s, p.first, limit)
-	f.V, f.FV = matrixJet[T](size, m, m), matrixJet[T](size, m, m)
+	f.V, f.transition = matrixJet[T](size, m, m), newTransition(f.calculus, s)
 	vectors, scalars := matrixJet[T](4, size, m), arith.Matrix[T](6, size)
 	f.x, f.u, f.K, f.work = vectors[0], vectors[1], vectors[2], vectors[3]
 	f.e, f.r, f.inverse, f.scaled, f.ratio, f.square = scalars[0], scalars[1], scalars[2], scalars[3], scalars[4], scalars[5]
@@ -112,24 +113,11 @@ func (f *forward[T]) driftHolds(n int) bool {
 
 // predict sets x = F x and V = F V Fᵀ + W.
 func (f *forward[T]) predict(n int) {
-	o, jet := f.ops, f.system.Jet
-	for k, splits := range f.rule {
-		clear(f.work[k])
-		clearRows(f.FV[k])
-		for _, s := range splits {
-			addApplied(o, f.work[k], jet[s.Left].F, n, f.x[s.Right])
-			addProduct(o, f.FV[k], jet[s.Left].F, n, f.V[s.Right])
-		}
-		transpose(f.FV[k])
-	}
+	f.transition.times(f.work, f.x, n)
 	f.x, f.work = f.work, f.x
-	for k, splits := range f.rule {
-		clearRows(f.V[k])
-		for _, s := range splits {
-			addProduct(o, f.V[k], jet[s.Left].F, n, f.FV[s.Right])
-		}
-		addEntries(o, f.V[k], jet[k].W, n)
-		mirror(f.V[k])
+	f.transition.sandwich(f.V, n)
+	for k, V := range f.V {
+		addEntries(f.ops, V, f.system.Jet[k].W, n)
 	}
 	if f.diffuse.columns > 0 && n > f.plan.first {
 		f.diffuse.predict(n)

@@ -250,13 +250,14 @@ func TestTheLateStepsOfAHardStartAreRightInFloat64(t *testing.T) {
 		*builder
 		y []float64
 	}{
-		"harmonics":                  {new(builder).noise(1).trend(2, 0.01).harmonics(365.25, 3, 0.001), wiggle(900, 0, 3, 500, 520)},
-		"fixed harmonics":            {new(builder).noise(1).trend(2, 0).harmonics(365.25, 4, 0), wiggle(1500, 10, 100)},
-		"fixed weekly harmonics":     {new(builder).noise(1).trend(2, 0).harmonics(52.18, 2, 0), wiggle(900)},
-		"a stiff trend and a season": {new(builder).noise(1).trend(2, 1e-12).seasonal(12, 0), wiggle(900)},
-		"a growing covariate":        {new(builder).noise(1).trend(1, 0.1).powers(700, 0, 1, 2), wiggle(700)},
-		"a long gap later on":        {new(builder).noise(1).trend(3, 1), wiggle(900, 300, 500)},
-		"a huge known variance":      {new(builder).noise(1).trend(2, 0.01).seasonal(4, 0.1).known(1e14), wiggle(300)},
+		"harmonics":                   {new(builder).noise(1).trend(2, 0.01).harmonics(365.25, 3, 0.001), wiggle(900, 0, 3, 500, 520)},
+		"fixed harmonics":             {new(builder).noise(1).trend(2, 0).harmonics(365.25, 4, 0), wiggle(1500, 10, 100)},
+		"the same, rounded otherwise": {new(builder).noise(1.2).trend(2, 0).harmonics(365.25, 4, 0), wiggle(1500, 10, 100)},
+		"fixed weekly harmonics":      {new(builder).noise(1).trend(2, 0).harmonics(52.18, 2, 0), wiggle(900)},
+		"a stiff trend and a season":  {new(builder).noise(1).trend(2, 1e-12).seasonal(12, 0), wiggle(900)},
+		"a growing covariate":         {new(builder).noise(1).trend(1, 0.1).powers(700, 0, 1, 2), wiggle(700)},
+		"a long gap later on":         {new(builder).noise(1).trend(3, 1), wiggle(900, 300, 500)},
+		"a huge known variance":       {new(builder).noise(1).trend(2, 0.01).seasonal(4, 0.1).known(1e14), wiggle(300)},
 	} {
 		f, s, many := &Filter{Y: c.y}, c.system().upTo(0), arith.Big{Bits: 400}
 		request := Request{Targets: c.targets, Shocks: [][]Entry{{{Value: 1}}}}

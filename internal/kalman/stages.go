@@ -21,7 +21,7 @@ func (e *evaluation) inStages(late func(*evaluation) error, early func(*evaluati
 		if lead = max(loss.step+1, 2*lead); lead >= len(e.y) || len(e.plan.spends) < len(e.system.Diffuse) {
 			return early(e)
 		}
-		head.accuracy, head.calm, head.y = tolerance/1e3, calm/10, e.y
+		head.accuracy, head.calm, head.y = tolerance/1e3, calm/100, e.y
 		from, failed := head.begin(lead, 1)
 		if failed != nil || from.step == len(e.y) {
 			return early(e)

@@ -28,12 +28,12 @@ type startRoom[T any] struct {
 	jets     stack[Matrices]
 }
 
-func (r *startRoom[T]) reset() {
-	r.numbers.reset()
-	r.matrices.reset()
-	r.places.reset()
-	r.entries.reset()
-	r.jets.reset()
+func (r *startRoom[T]) reset(limit int) {
+	r.numbers.reset(limit)
+	r.matrices.reset(limit)
+	r.places.reset(limit)
+	r.entries.reset(limit)
+	r.jets.reset(limit)
 }
 
 func newLyapunov[T any](s *System, group []int, room *startRoom[T]) (lyapunov, error) {

@@ -1,6 +1,7 @@
 package ssm
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -55,5 +56,16 @@ func BenchmarkSearch(b *testing.B) {
 	model, y := New(Trend(2), Seasonal(12), AR(2)), whard(b)
 	for b.Loop() {
 		must(Fit(model, y))(b)
+	}
+}
+
+func BenchmarkSmooth(b *testing.B) {
+	for _, c := range []struct{ n, period int }{{155, 12}, {1040, 52}, {1100, 365}} {
+		model, y := New(Trend(2), Seasonal(c.period)), seasonalWalk(c.n, c.period)
+		b.Run(fmt.Sprint(c.period, "x", c.n), func(b *testing.B) {
+			for b.Loop() {
+				must(Smooth(model, y, benchParams))(b)
+			}
+		})
 	}
 }

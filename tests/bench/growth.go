@@ -63,6 +63,7 @@ var ratios = []ratio{
 	{"The search on one core, over two", "ssm.Fit(ar2, paper)", "ssm.Fit(ar2, paper)", 2},
 	{"gic.Select on one core, over two", "gic.Select(candidates, paper)", "gic.Select(candidates, paper)", 2},
 	{"Two unrelated calls on one core, over two: what the machine gives", "twoAtOnce()", "twoAtOnce()", 2},
+	{"A likelihood with a model built each time, over one that is kept", "ssm.LogLik(ssm.New(ssm.Trend(2), ssm.Seasonal(12)), paper, variances)", "ssm.LogLik(plain, paper, variances)", 1},
 	{"The Hessian at p = 16, over p = 6", "ssm.Differentiate(ar12, paper, params12)", "ssm.Differentiate(ar2, paper, params2)", 1},
 	{"The likelihood of those two, with 25 states over 15", "ssm.LogLik(ar12, paper, params12)", "ssm.LogLik(ar2, paper, params2)", 1},
 	{"The forward filter at p = 6, over the sweep", "ssm.Differentiate(ar2, paper, params2, ssm.ForwardFilter())", "ssm.Differentiate(ar2, paper, params2)", 1},
