@@ -80,7 +80,7 @@ func TestDerivativesOfRandomComponentsAgainstDifferences(t *testing.T) {
 		d := must(Differentiate(model, y, params))(t)
 		size := mat.Norm(d.Hessian, math.Inf(1))
 		for i, name := range d.Names {
-			const h = 1e-5
+			const h = 1e-4 // with four points, since a shorter step would magnify the gradient's rounding
 			moved := func(by float64) *Derivatives {
 				p := maps.Clone(params)
 				if p[name] += by; model.params[i].kind == varianceKind {
@@ -88,10 +88,13 @@ func TestDerivativesOfRandomComponentsAgainstDifferences(t *testing.T) {
 				}
 				return must(Differentiate(model, y, p))(t)
 			}
-			up, down, what := moved(h), moved(-h), fmt.Sprintf("seed %d, %s: %s", seed, model.Name(), name)
-			wantClose(t, what, d.Gradient[i], (up.LogLik-down.LogLik)/(2*h), 1e-6*size)
+			at, what := []*Derivatives{moved(-2 * h), moved(-h), moved(h), moved(2 * h)}, fmt.Sprintf("seed %d, %s: %s", seed, model.Name(), name)
+			slope := func(of func(*Derivatives) float64) float64 {
+				return (of(at[0]) - of(at[3]) + 8*(of(at[2])-of(at[1]))) / (12 * h)
+			}
+			wantClose(t, what, d.Gradient[i], slope(func(d *Derivatives) float64 { return d.LogLik }), 1e-6*size)
 			for j := range d.Names {
-				wantClose(t, what+" and "+d.Names[j], d.Hessian.At(i, j), (up.Gradient[j]-down.Gradient[j])/(2*h), 1e-6*size)
+				wantClose(t, what+" and "+d.Names[j], d.Hessian.At(i, j), slope(func(d *Derivatives) float64 { return d.Gradient[j] }), 1e-6*size)
 			}
 		}
 	}
