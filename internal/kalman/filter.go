@@ -54,7 +54,7 @@ type Filter struct {
 	// Precise does so too, with twice the digits.
 	Precise bool
 
-	// Rough accepts six digits, which do for the early steps of a climb.
+	// Rough accepts six digits, and five in a gradient, which do for the early steps of a climb.
 	Rough bool
 
 	// Concentrate makes a Gradient that of the log-likelihood maximised over a common

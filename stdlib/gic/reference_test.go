@@ -1,13 +1,11 @@
 package gic
 
 import (
-	"encoding/json"
 	"math"
-	"os"
 	"strings"
 	"testing"
 
-	"kalmanac/internal/testenv"
+	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )
@@ -40,35 +38,10 @@ func refused(t testing.TB, err error, words ...string) {
 }
 
 type referenceCase struct {
-	Name, Data, Transform string
-	Missing               []int
-	Params                ssm.Params
-	LogLik, Bias          float64
-}
-
-func referenceCases(t testing.TB) (cases []referenceCase) {
-	if err := json.Unmarshal(must(os.ReadFile(testenv.Shared(t, "reference/derivatives.json")))(t), &cases); err != nil {
-		t.Fatal(err)
-	}
-	return cases
-}
-
-func (c referenceCase) series(t testing.TB) series.Series {
-	y := series.Seatbelts("drivers")
-	if c.Data != "seatbelts.csv" {
-		y = must(series.Read(testenv.Shared(t, "data/"+c.Data)))(t)
-	}
-	switch c.Transform {
-	case "log":
-		y = y.Log()
-	case "log10":
-		y = y.Log10()
-	}
-	values := y.Values()
-	for _, n := range c.Missing {
-		values[n-1] = math.NaN()
-	}
-	return y.WithValues(0, values)
+	reference.Source
+	Name         string
+	Params       ssm.Params
+	LogLik, Bias float64
 }
 
 // model returns the one that the case's name begins with.
@@ -105,9 +78,9 @@ func (c referenceCase) model(t testing.TB) *ssm.Model {
 }
 
 func TestTheBiasOfEveryReferenceCase(t *testing.T) {
-	for _, c := range referenceCases(t) {
+	for _, c := range reference.Read[[]referenceCase](t, "derivatives.json") {
 		t.Run(c.Name, func(t *testing.T) {
-			got := must(At(c.model(t), c.series(t), c.Params))(t)
+			got := must(At(c.model(t), c.Series(t), c.Params))(t)
 			near(t, "Bias", got.Bias, c.Bias, 1e-5)
 			near(t, "GIC", got.GIC, -2*c.LogLik+2*c.Bias, 3e-5)
 			if strings.Contains(c.Name, "initial") && (got.Sound || !strings.Contains(got.String(), "no basis for a choice")) {

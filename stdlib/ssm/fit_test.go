@@ -7,12 +7,13 @@ import (
 	"testing"
 
 	"kalmanac/internal/kalman"
+	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
 )
 
 func TestClimbsFromThePapersInitialModelsReachItsMaxima(t *testing.T) {
 	cases := map[string]referenceCase{}
-	for _, c := range readReference[[]referenceCase](t, "derivatives.json") {
+	for _, c := range reference.Read[[]referenceCase](t, "derivatives.json") {
 		cases[c.Name] = c
 	}
 	for from, to := range map[string]string{

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
 )
 
@@ -84,14 +85,14 @@ func TestReferenceDerivativesOfTheCatalogueAndFormulas(t *testing.T) {
 			F: "1, 1; 0, phi", G: "0; 1", Q: "var", H: "1, 0", Diffuse: []int{0, 1},
 		})},
 	}
-	for _, c := range readReference[[]referenceCase](t, "derivatives.json") {
+	for _, c := range reference.Read[[]referenceCase](t, "derivatives.json") {
 		if _, classic := c.model(t); !classic && models[c.Name] == nil {
 			t.Errorf("no test has the case %q", c.Name)
 		}
 		for _, model := range models[c.Name] {
 			t.Run(c.Name, func(t *testing.T) {
 				c.checkDerivatives(t, model)
-				wantClose(t, "Bias", plainBias(t, must(Differentiate(model, c.series(t), c.Params))(t)), c.Bias, 1e-5)
+				wantClose(t, "Bias", plainBias(t, must(Differentiate(model, c.Series(t), c.Params))(t)), c.Bias, 1e-5)
 			})
 		}
 	}

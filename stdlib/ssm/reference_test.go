@@ -3,7 +3,6 @@ package ssm
 import (
 	"encoding/json"
 	"math"
-	"os"
 	"regexp"
 	"strconv"
 	"strings"
@@ -13,35 +12,23 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"kalmanac/internal/simd"
-	"kalmanac/internal/testenv"
+	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
 )
 
 // A referenceCase is an entry of one of the files in ../shared/reference.
 type referenceCase struct {
-	Name, Data, Transform, Model string
-	Missing                      []int
-	Params                       Params
-	Names                        []string
-	LogLik, DiffuseLogLik        float64
-	Observations                 int
-	Gradient                     []float64
-	Hessian, ScoreOuterProduct   [][]float64
-	Bias                         float64
+	reference.Source
+	Name, Model                string
+	Params                     Params
+	Names                      []string
+	LogLik, DiffuseLogLik      float64
+	Observations               int
+	Gradient                   []float64
+	Hessian, ScoreOuterProduct [][]float64
+	Bias                       float64
 
 	Trend, Seasonal, AR, Forecast struct{ Mean, Var []float64 }
-}
-
-func readReference[T any](t testing.TB, name string) (cases T) {
-	t.Helper()
-	text, err := os.ReadFile(testenv.Shared(t, "reference/"+name))
-	if err == nil {
-		err = json.Unmarshal(text, &cases)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return cases
 }
 
 // must returns a function that fails the test on an error, and else returns the value.
@@ -56,26 +43,7 @@ func must[T any](value T, err error) func(testing.TB) T {
 }
 
 func whard(t testing.TB) series.Series {
-	return referenceCase{Data: "whard.csv", Transform: "log10"}.series(t)
-}
-
-func (c referenceCase) series(t testing.TB) series.Series {
-	var options []series.Option
-	if c.Data == "seatbelts.csv" {
-		options = append(options, series.Column("drivers"))
-	}
-	y := must(series.Read(testenv.Shared(t, "data/"+c.Data), options...))(t)
-	switch c.Transform {
-	case "log":
-		y = y.Log()
-	case "log10":
-		y = y.Log10()
-	}
-	values := y.Values()
-	for _, n := range c.Missing {
-		values[n-1] = math.NaN()
-	}
-	return y.WithValues(0, values)
+	return reference.Source{Data: "whard.csv", Transform: "log10"}.Series(t)
 }
 
 // model builds the case's Go expression, if it has only the paper's components.
@@ -124,7 +92,7 @@ func onEveryPath(t *testing.T, f func(t *testing.T, options ...Option)) {
 
 // checkDerivatives compares the model's likelihoods and derivatives with the case's.
 func (c referenceCase) checkDerivatives(t *testing.T, model *Model) {
-	y := c.series(t)
+	y := c.Series(t)
 	onEveryPath(t, func(t *testing.T, options ...Option) {
 		d := must(Differentiate(model, y, c.Params, options...))(t)
 		f := must(Filter(model, y, c.Params, options...))(t)
@@ -158,7 +126,7 @@ func (c referenceCase) checkDerivatives(t *testing.T, model *Model) {
 
 func TestReferenceDerivativesOfThePapersComponents(t *testing.T) {
 	ran := 0
-	for _, c := range readReference[[]referenceCase](t, "derivatives.json") {
+	for _, c := range reference.Read[[]referenceCase](t, "derivatives.json") {
 		if model, ok := c.model(t); ok {
 			t.Run(c.Name, func(t *testing.T) { c.checkDerivatives(t, model) })
 			ran++
@@ -170,9 +138,9 @@ func TestReferenceDerivativesOfThePapersComponents(t *testing.T) {
 }
 
 func TestReferenceSmoothingAndForecast(t *testing.T) {
-	c := readReference[referenceCase](t, "smoothing.json")
+	c := reference.Read[referenceCase](t, "smoothing.json")
 	model, _ := c.model(t)
-	s := must(Smooth(model, c.series(t), c.Params))(t)
+	s := must(Smooth(model, c.Series(t), c.Params))(t)
 	for _, band := range []struct {
 		got  Band
 		want struct{ Mean, Var []float64 }
@@ -180,7 +148,7 @@ func TestReferenceSmoothingAndForecast(t *testing.T) {
 		{must(s.Component("trend"))(t), c.Trend},
 		{must(s.Component("seasonal"))(t), c.Seasonal},
 		{must(s.Component("ar"))(t), c.AR},
-		{must(Forecast(model, c.series(t), c.Params, len(c.Forecast.Mean)))(t), c.Forecast},
+		{must(Forecast(model, c.Series(t), c.Params, len(c.Forecast.Mean)))(t), c.Forecast},
 	} {
 		within := func(got, want float64) bool { return math.Abs(got-want) <= 1e-7*math.Abs(want) }
 		if !floats.EqualFunc(band.got.Mean, band.want.Mean, within) || !floats.EqualFunc(band.got.Var, band.want.Var, within) {

@@ -11,13 +11,14 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
 )
 
 func TestTheSearchReachesTheReferenceMaxima(t *testing.T) {
-	for _, c := range readReference[[]referenceCase](t, "maxima.json") {
+	for _, c := range reference.Read[[]referenceCase](t, "maxima.json") {
 		model, _ := c.model(t)
-		fit := must(Fit(model, c.series(t)))(t)
+		fit := must(Fit(model, c.Series(t)))(t)
 		if !fit.Converged || fit.LogLik < c.LogLik-2e-3 {
 			t.Errorf("%s: reached %.4f because %s; want %.4f", c.Name, fit.LogLik, fit.Stop, c.LogLik)
 		}
