@@ -71,6 +71,11 @@ func (d *drift) advance() {
 	d.ahead++
 }
 
+// polynomial reports whether some states grow, but none explodes. Those are left to the probe.
+func (d *drift) polynomial() bool {
+	return d.growing != nil && !slices.ContainsFunc(d.growing, func(i int) bool { return !(math.Abs(d.h[i]) < 1e50) })
+}
+
 // errDrift asks for more digits up to the end, since a trend that is stiff stays so.
 func errDrift(n int) error { return &lossError{math.MaxInt32 - 1, &StepError{n, ErrDrift}} }
 
@@ -81,12 +86,12 @@ func driftHolds[T any](o arith.Ops[T], d *drift, n int, r float64, x func(i int)
 		d.findGrowing()
 	}
 	steps := n - d.first
-	if d.due = n + steps/4; d.growing == nil {
+	for d.ahead < steps && d.polynomial() {
+		d.advance()
+	}
+	if d.due = n + steps/4; !d.polynomial() {
 		d.due = math.MaxInt
 		return true
-	}
-	for d.ahead < steps && math.Abs(d.h[d.growing[0]]) < 1e50 {
-		d.advance()
 	}
 	var forecast T
 	var means, variances float64

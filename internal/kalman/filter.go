@@ -34,8 +34,11 @@ type Result struct {
 	Faint   bool      // whether one of them says far less of the diffuse states than a later one could
 	Scale   float64   // the factor that was concentrated out, or 0
 	Widened bool      // whether some steps needed more digits than float64 has
+	Blurred bool      // whether the Hessian needs them throughout
 
-	rest float64 // the sweep's log-likelihood without the squares
+	rounding float64 // what the errors in the prediction variances may add to the log-likelihood
+	least    float64 // of the prediction variances
+	rest     float64 // the sweep's log-likelihood without the squares
 }
 
 // A Filter evaluates systems on one series. It keeps its buffers and what it has
@@ -145,6 +148,12 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 			lead, level = max(loss.step+1, 2*lead), 1
 			continue
 		}
+		if err == nil && want == Hessian && len(s.Stationary) > 0 {
+			if lead > 0 {
+				from, err = e.ownOrigin()
+			}
+			e.result.Blurred = err == nil && e.blurred(from)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -167,7 +176,7 @@ func (e *evaluation) begin(lead, level int) (origin, error) {
 }
 
 func (e *evaluation) clearResult() {
-	e.result = &Result{Jet: make([]float64, len(e.system.Jet))}
+	e.result = &Result{Jet: make([]float64, len(e.system.Jet)), least: math.MaxFloat64}
 	if e.want >= Scores {
 		e.result.Scores = make([]float64, len(e.y)*e.system.Params)
 	}
@@ -186,6 +195,7 @@ func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
 		lead = max(lead, e.plan.end()) // the plan's gains are rounded to float64
 	}
 	term, pace := make([]float64, len(result.Jet)), f.pacer(e.ctx)
+	defer f.probe.addTo(result, o.Epsilon())
 	for n := e.plan.first; n < len(e.y); n++ {
 		if err := pace.step(); err != nil {
 			return origin{}, err

@@ -18,6 +18,8 @@ type forward[T any] struct {
 	drift  drift
 
 	transition transition[T]
+	probe      *probe       // nil for steps that are taken again
+	rounded    coefficients // the system in the form that the probe reads
 
 	x       [][]T
 	V       [][][]T
@@ -68,7 +70,17 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 			}
 		}
 	}
+	f.addProbe(limit)
 	return f, nil
+}
+
+func (f *forward[T]) addProbe(limit float64) {
+	var start Matrices
+	for i, row := range f.V[0] {
+		start.V0 = append(start.V0, Entry{Row: i, Col: i, Value: f.ops.Float(row[i])})
+	}
+	l, room := &f.transition.layout, new(arena)
+	f.probe, f.rounded = newProbe(l, limit, &start, f.system.inherited, room), newCoefficients(&f.system.Jet[0], l, room)
 }
 
 // An outcome is what a step did with its observation.
@@ -83,6 +95,27 @@ const (
 // step takes x and V from (n-1|n-1) to (n|n). At a gap, e is minus the prediction.
 func (f *forward[T]) step(n int, y float64) (outcome, error) {
 	f.predict(n)
+	if f.probe == nil {
+		return f.filter(n, y)
+	}
+	for i, row := range f.V[0] {
+		f.probe.variances[i] = f.ops.Float(row[i])
+	}
+	outcome, err := f.filter(n, y)
+	if err != nil {
+		return outcome, err
+	}
+	for i, k := range f.K[0] {
+		f.probe.K[i] = f.ops.Float(k)
+	}
+	if f.rounded.load(n); !f.probe.step(&f.rounded, outcome, f.ops.Float(f.e[0]), f.ops.Float(f.r[0])) {
+		return outcome, errGrowth(n)
+	}
+	return outcome, nil
+}
+
+// filter takes x and V from (n|n-1) to (n|n).
+func (f *forward[T]) filter(n int, y float64) (outcome, error) {
 	if missing(y) {
 		f.observe(n, 0)
 		return skipped, nil
@@ -221,7 +254,7 @@ func (f *forward[T]) origin(step int) origin {
 			}
 		}
 	}
-	return origin{step, jet}
+	return origin{step, jet, f.probe.bequest(arith.Plain{}.Epsilon() / f.ops.Epsilon())}
 }
 
 func (f *forward[T]) pacer(ctx context.Context) pacer {

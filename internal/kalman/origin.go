@@ -8,14 +8,15 @@ import (
 
 // An origin is the state from which the sweep begins: the jet of X0 and V0 before a step.
 type origin struct {
-	step int
-	jet  []Matrices
+	step      int
+	jet       []Matrices
+	inherited []float64 // the z of the probe of the filter that came so far, if any did
 }
 
 // ownOrigin returns the system's own start.
 func (e *evaluation) ownOrigin() (origin, error) {
 	if len(e.system.Stationary) == 0 {
-		return origin{e.plan.first, e.system.Jet}, nil
+		return origin{step: e.plan.first, jet: e.system.Jet}, nil
 	}
 	jet, err := attempt[[]Matrices]{
 		func(o arith.Ops[float64]) ([]Matrices, error) { return startJet(o, e, &e.arena.start) },
@@ -23,7 +24,7 @@ func (e *evaluation) ownOrigin() (origin, error) {
 		func(o arith.Ops[arith.Quad]) ([]Matrices, error) { return startJet(o, e, new(startRoom[arith.Quad])) },
 		func(o arith.Ops[*big.Float]) ([]Matrices, error) { return startJet(o, e, new(startRoom[*big.Float])) },
 	}.from(0)
-	return origin{e.plan.first, jet}, err
+	return origin{step: e.plan.first, jet: jet}, err
 }
 
 func startJet[T any](o arith.Ops[T], e *evaluation, room *startRoom[T]) ([]Matrices, error) {

@@ -88,7 +88,7 @@ func (a attempt[R]) from(level int) (result R, err error) {
 		case 2:
 			result, err = a.wide(arith.Wide{})
 		default:
-			result, err = a.big(arith.Big{Bits: 960})
+			result, err = a.inBig()
 		}
 		loss, ok := errors.AsType[*lossError](err)
 		if !ok {
@@ -98,4 +98,17 @@ func (a attempt[R]) from(level int) (result R, err error) {
 			return result, loss.final
 		}
 	}
+}
+
+func (a attempt[R]) inBig() (result R, err error) {
+	defer func() {
+		switch v := recover().(type) {
+		case nil:
+		case big.ErrNaN: // what float64 would have made a NaN of
+			err = ErrOverflow
+		default:
+			panic(v)
+		}
+	}()
+	return a.big(arith.Big{Bits: 960})
 }

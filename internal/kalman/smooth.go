@@ -152,7 +152,7 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request, out *Smoothed
 	if err != nil {
 		return nil, err
 	}
-	f.drift.limit = tolerance / o.Epsilon()
+	f.drift.limit, f.probe.limit = tolerance/o.Epsilon(), slack*tolerance/o.Epsilon()
 	first, steps := e.plan.first, len(e.y)
 	s := newSmoother(f, request, out)
 	if later != nil {
@@ -194,6 +194,7 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request, out *Smoothed
 			f.x, f.V[0], f.diffuse.A[0], f.spent = saved.x, saved.V, saved.A, saved.spent
 			f.diffuse.columns, snapshots[segment] = len(saved.A[0]), snapshot[T]{}
 			f.gauge.reset()
+			f.probe = nil
 		}
 		begin := first + segment*length
 		if err := filter(begin, true); err != nil {

@@ -29,7 +29,8 @@ type sweep struct {
 	m, w  int // the number of states, and the padded length of a row of S
 	gauge gauge
 	drift drift
-	next  int // the plan's next spend
+	probe *probe // nil where rough digits do, and for steps that are taken again
+	next  int    // the plan's next spend
 
 	increments *chandrasekhar // nil unless they may finish the work
 
@@ -105,6 +106,7 @@ func (s *sweep) restart(from origin) {
 	s.ring = newRing(&s.layout, s.arena)
 	s.fill(s.S, &from.jet[0])
 	s.gauge.reset()
+	s.probe = nil
 	s.drift = newDrift(s.system, s.plan.first, s.gauge.limit)
 	s.next = sort.Search(len(s.plan.spends), func(i int) bool { return s.plan.spends[i].step >= from.step })
 }
@@ -124,6 +126,9 @@ func (s *sweep) fill(S []float64, start *Matrices) {
 // carries the tangents, where there are any.
 func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 	s.restart(from)
+	if s.accuracy <= tolerance {
+		s.probe = newProbe(&s.layout, s.gauge.limit, &from.jet[0], from.inherited, s.arena)
+	}
 	var sum likelihood
 	var steady *steadyState
 	if tape == nil && tangents == nil {
@@ -145,6 +150,9 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 		outcome, err := s.observe(n)
 		if err != nil {
 			return err
+		}
+		if s.probe != nil && !s.probeHolds(outcome) {
+			return errGrowth(n)
 		}
 		if tape != nil {
 			tape.keep(n, outcome)
@@ -169,6 +177,9 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 		}
 	}
 	sum.addTo(s.result)
+	if s.probe != nil {
+		s.probe.addTo(s.result, arith.Plain{}.Epsilon())
+	}
 	return s.ctx.Err()
 }
 
@@ -227,6 +238,18 @@ func (s *sweep) observe(n int) (outcome, error) {
 		return predicted, s.gauge.failure(n, r)
 	}
 	return predicted, nil
+}
+
+// probeHolds takes the probe through a step that has been observed and not yet updated.
+func (s *sweep) probeHolds(outcome outcome) bool {
+	p, gain, factor := s.probe, s.u, 1/s.r
+	if outcome != predicted {
+		gain, factor = s.K, 1
+	}
+	for i, slot := range s.slot {
+		p.K[i], p.variances[i] = factor*gain[slot], s.S[slot*s.w+slot]
+	}
+	return p.step(&s.value, outcome, s.u[s.m], s.r)
 }
 
 func (s *sweep) driftHolds(n int) bool {

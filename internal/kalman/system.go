@@ -47,6 +47,8 @@ type System struct {
 	// Stationary lists closed groups of states that start from their stationary
 	// distribution under the matrices of the first step.
 	Stationary [][]int
+
+	inherited []float64 // a probe's z, if the start is where another filter stopped
 }
 
 func timeVarying(lists ...[]Entry) bool {

@@ -3,7 +3,9 @@ package ssm
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -68,6 +70,26 @@ func TestAClimbsGradientHasFiveDigitsAtExtremeValues(t *testing.T) {
 			if size := largest(want); !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-5*size }) {
 				t.Errorf("%s at %v:\n got %v\nwant %v", model.Name(), params, got, want)
 			}
+		}
+	}
+}
+
+func TestAFailureInAClimbThatSetOffEarlyIsReported(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	for _, failing := range []int64{200, 230, 260, 290, 320, 350} {
+		var calls atomic.Int64
+		flaky := Func{Name: "flaky", Params: []Param{Between("phi", -1, 1), Variance("var")}, Matrices: func(p []float64) Matrices {
+			if calls.Add(1) == failing {
+				panic("once")
+			}
+			return Matrices{F: [][]float64{{p[0]}}, Q: [][]float64{{p[1]}}, H: []float64{1}}
+		}}
+		flaky.First = func(_ []float64, i int) Matrices {
+			return []Matrices{{F: [][]float64{{1}}}, {Q: [][]float64{{1}}}}[i]
+		}
+		flaky.Second = func([]float64, int, int) Matrices { return Matrices{} }
+		if _, err := Fit(New(Trend(2), Seasonal(12), flaky), series.Airline().Log()); err == nil {
+			t.Errorf("a panic in call %d of %d was not reported", failing, calls.Load())
 		}
 	}
 }

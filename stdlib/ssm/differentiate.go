@@ -55,6 +55,9 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 		return nil, err
 	}
 	notes = append(notes, cautions...)
+	if result.Blurred {
+		notes = append(notes, "A stationary component is so near the unit circle that the Hessian may have fewer than six digits, and the series is too long to compute it with more.")
+	}
 	p, steps := len(free), len(w.data)
 	d := &Derivatives{
 		Names: m.Names(), LogLik: result.Jet[0], Gradient: make([]float64, p), Hessian: &mat.SymDense{}, Scores: &mat.Dense{},
@@ -103,12 +106,17 @@ func (w *worker) precisely() (restore func()) {
 	return func() { w.filter.Precise = false }
 }
 
-// delicate reports whether the inverse of a Hessian in p parameters would multiply its
-// rounding, as with AR roots near the unit circle, and more digits can be afforded.
+// delicate reports whether a Hessian in p parameters shows rounding, or its inverse would, as
+// with AR roots near the unit circle, and more digits can be afforded.
 func (w *worker) delicate(values []float64, p int, result *kalman.Result) bool {
 	const illConditioned, mostWork = 1e9, 3e7
 	m, gain := float64(w.model.states), w.model.lagGain(values)
-	if p < 2 || gain < crowded || float64(len(result.Jet))*float64(len(w.data))*m*m > mostWork {
+	switch {
+	case float64(len(result.Jet))*float64(len(w.data))*m*m > mostWork:
+		return false
+	case result.Blurred:
+		return true
+	case p < 2 || gain < crowded:
 		return false
 	}
 	hessian, scale := mat.NewSymDense(p, nil), make([]float64, p)

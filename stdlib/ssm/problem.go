@@ -245,6 +245,8 @@ func (w *worker) explain(err error) error {
 		err = fmt.Errorf("%w, as seen%s; drop one, or take its mean from a covariate (for a polynomial, from the time) before you compute with it", kalman.ErrCollinear, place)
 	case errors.Is(err, kalman.ErrDrift):
 		err = fmt.Errorf("%w%s; lower its order, or give it a larger variance", kalman.ErrDrift, place)
+	case errors.Is(err, kalman.ErrGrowth):
+		err = fmt.Errorf("%w%s; the model is explosive, or has no noise and a moving average that is not invertible", kalman.ErrGrowth, place)
 	case errors.Is(err, kalman.ErrPrecision):
 		err = fmt.Errorf("%w%s; give the model a start with ssm.Known", kalman.ErrPrecision, place)
 	}

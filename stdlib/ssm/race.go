@@ -19,6 +19,7 @@ type runner struct {
 	seed  seed
 	off   bool
 	climb *climb.Quasi
+	err   error
 }
 
 func (st *stage) field(seeds []seed) []*runner {
@@ -30,18 +31,17 @@ func (st *stage) field(seeds []seed) []*runner {
 }
 
 // setOff runs the first round, unless that has been done.
-func (r *runner) setOff(worker int) (err error) {
+func (r *runner) setOff(worker int) error {
 	r.Lock()
 	defer r.Unlock()
-	if r.off {
-		return nil
+	if !r.off {
+		s := r.stage.on(worker)
+		if r.climb, r.err = s.sow(r.seed); r.climb != nil {
+			r.err = s.advance(r.climb, raceRounds[0], searchGain)
+		}
+		r.off = true
 	}
-	s := r.stage.on(worker)
-	if r.climb, err = s.sow(r.seed); r.climb != nil {
-		err = s.advance(r.climb, raceRounds[0], searchGain)
-	}
-	r.off = err == nil
-	return err
+	return r.err
 }
 
 // race has the runners climb a few steps at a time, and drops the lower half after each

@@ -1,0 +1,35 @@
+package ssm
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"kalmanac/stdlib/series"
+)
+
+func nearlyATrend(root float64) Params {
+	return Params{"trend.var": 1e-3, "ar.var": 1000, "noise.var": 15000, "ar.a1": 0.9999 + root, "ar.a2": -0.9999 * root}
+}
+
+// The values wanted are second differences of a plain filter in 1,000 bits.
+func TestTheHessianOfARootNearOneBesideATrend(t *testing.T) {
+	for root, want := range map[float64]float64{0.5: 4819.367738, 0.9: 121946.319} {
+		for _, options := range [][]Option{nil, {ForwardFilter()}} {
+			d := must(Differentiate(New(Trend(2), AR(2)), series.Nile(), nearlyATrend(root), options...))(t)
+			a1 := slices.Index(d.Names, "ar.a1")
+			if got := d.Hessian.At(a1, a1); math.Abs(got/want-1) > 1e-8 || d.Notes != nil {
+				t.Errorf("second root %g: got %.10g with notes %q, want %.10g", root, got, d.Notes, want)
+			}
+		}
+	}
+}
+
+func TestAHessianThatCannotAffordItsDigitsSaysSo(t *testing.T) {
+	y := series.Of(slices.Repeat(series.Nile().Values(), 3))
+	d := must(Differentiate(New(Trend(2), AR(2), Seasonal(100)).WithFixed(Params{"seasonal.var": 1}), y, nearlyATrend(0.9)))(t)
+	if !strings.Contains(strings.Join(d.Notes, " "), "fewer than six digits") {
+		t.Errorf("the notes are %q", d.Notes)
+	}
+}
