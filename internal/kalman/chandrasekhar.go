@@ -68,18 +68,13 @@ func newChandrasekhar(s *sweep, from int) *chandrasekhar {
 		return nil
 	}
 	c := &chandrasekhar{
-		sweep: s, begin: s.plan.end(), end: end, slots: s.arena.ints.take(s.m), moved: s.arena.ints.take(s.m),
+		sweep: s, begin: s.plan.end(), end: end, slots: s.arena.ints.take(s.m), moved: s.layout.moved(s.arena.ints.take(s.m)),
 		before: s.arena.dirty(s.size()), uu: s.arena.zeros(simd.Lanes * s.m),
 	}
 	if keep {
 		c.frames, c.steps = s.arena.dirty(size*(steps+2)), s.arena.increments.take(steps)
 	} else {
 		c.frames = s.arena.dirty(2 * size)
-	}
-	for i, row := range s.layout.rowOf {
-		if c.moved[i] = s.m + row; row < 0 {
-			c.moved[i] = s.layout.heir[i]
-		}
 	}
 	H := s.arena.terms.take(len(s.value.H))
 	for i, h := range s.value.H {
@@ -161,7 +156,7 @@ func (c *chandrasekhar) run(begin, end int, sums *[runs]likelihood) bool {
 	var k simd.Coupling
 	for n := begin; n < end; n++ {
 		simd.Extend(xv, c.m, c.products)
-		seen, y, counts := (*[simd.Lanes]float64)(xv[len(xv)-simd.Lanes:]), c.y[n]-c.level, c.counts(n)
+		seen, y, counts := (*simd.Row)(xv[len(xv)-simd.Lanes:]), c.y[n]-c.level, c.counts(n)
 		if c.steps != nil {
 			c.steps[n-c.handover()] = increment{y - seen[2], seen[3], c.r[1], c.M[1]}
 		}

@@ -75,12 +75,12 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 }
 
 func (f *forward[T]) addProbe(limit float64) {
-	var start Matrices
+	var diagonal []Entry
 	for i, row := range f.V[0] {
-		start.V0 = append(start.V0, Entry{Row: i, Col: i, Value: f.ops.Float(row[i])})
+		diagonal = append(diagonal, Entry{Row: i, Col: i, Value: f.ops.Float(row[i])})
 	}
 	l, room := &f.transition.layout, new(arena)
-	f.probe, f.rounded = newProbe(l, limit, &start, f.system.inherited, room), newCoefficients(&f.system.Jet[0], l, room)
+	f.probe, f.rounded = newProbe(l, limit, diagonal, f.system.inherited, room), newCoefficients(&f.system.Jet[0], l, room)
 }
 
 // An outcome is what a step did with its observation.

@@ -44,6 +44,16 @@ func newLayout(s *System, cells []int) layout {
 	return l
 }
 
+// moved fills rows with where each state of F x lies, when the computed states follow x.
+func (l *layout) moved(rows []int) []int {
+	for i, row := range l.rowOf {
+		if rows[i] = len(l.heir) + row; row < 0 {
+			rows[i] = l.heir[i]
+		}
+	}
+	return rows
+}
+
 // copySources sets source[i] to the state that row i of F copies at every step and
 // near these parameters, or to a negative number.
 func copySources(s *System, source []int) {

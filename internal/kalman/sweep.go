@@ -127,7 +127,7 @@ func (s *sweep) fill(S []float64, start *Matrices) {
 func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 	s.restart(from)
 	if s.accuracy <= tolerance {
-		s.probe = newProbe(&s.layout, s.gauge.limit, &from.jet[0], from.inherited, s.arena)
+		s.probe = newProbe(&s.layout, s.gauge.limit, from.jet[0].V0, from.inherited, s.arena)
 	}
 	var sum likelihood
 	var steady *steadyState

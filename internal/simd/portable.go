@@ -2,6 +2,8 @@
 
 package simd
 
+import "math"
+
 // These go row by row. That is also the faster order for a matrix too large for the
 // first-level cache, so the assembly leaves those to them. An update goes up and a product
 // down, so that each begins with the rows that the other has left in the second-level cache.
@@ -103,20 +105,29 @@ func extend(s []float64, from int, rows [][]Term) {
 	for i, terms := range rows {
 		var a, b, c, d float64
 		for _, t := range terms {
-			row := (*[Lanes]float64)(s[Lanes*t.Index:])
+			row := (*Row)(s[Lanes*t.Index:])
 			a, b, c, d = a+t.Coef*row[0], b+t.Coef*row[1], c+t.Coef*row[2], d+t.Coef*row[3]
 		}
-		*(*[Lanes]float64)(s[Lanes*(from+i):]) = [Lanes]float64{a, b, c, d}
+		*(*Row)(s[Lanes*(from+i):]) = Row{a, b, c, d}
 	}
 }
 
 func couple(dst, u, s []float64, from []int, k *Coupling) {
 	for i, row := range from {
-		dst, u, w := (*[Lanes]float64)(dst[Lanes*i:]), (*[Lanes]float64)(u[Lanes*i:]), (*[Lanes]float64)(s[Lanes*row:])
+		dst, u, w := (*Row)(dst[Lanes*i:]), (*Row)(u[Lanes*i:]), (*Row)(s[Lanes*row:])
 		for lane := range Lanes {
 			p := w[lane|1]
 			dst[lane] = w[lane] + k.B[lane]*u[lane] + k.C[lane]*p
 			u[lane] += k.A[lane] * p
+		}
+	}
+}
+
+func stir(dst, s []float64, from []int, gains, variances []float64, seen *Row, noise *[256]Row, at uint8) {
+	for i, row := range from {
+		dst, z, size, draw := (*Row)(dst[Lanes*i:]), (*Row)(s[Lanes*row:]), math.Sqrt(math.Abs(variances[i])), &noise[at+uint8(i)]
+		for lane := range Lanes {
+			dst[lane] = z[lane] - gains[i]*seen[lane] + size*draw[lane]
 		}
 	}
 }

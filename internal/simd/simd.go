@@ -17,8 +17,11 @@ type Term struct {
 	Coef  float64
 }
 
-// A Coupling holds the factors of Couple, one for each lane.
-type Coupling struct{ A, B, C [Lanes]float64 }
+// A Row has a value for each lane.
+type Row = [Lanes]float64
+
+// A Coupling holds the factors of Couple.
+type Coupling struct{ A, B, C Row }
 
 // Portable switches the assembly off until restore is called, for tests of both paths.
 // Nothing may be computing meanwhile.

@@ -47,7 +47,9 @@ func unknown(what, name string, names []string) error {
 // given puts the params in the model's order, with NaN for those that are absent.
 func (m *Model) given(params Params) ([]float64, error) {
 	values := slices.Repeat([]float64{math.NaN()}, len(m.params))
-	for _, name := range slices.Sorted(maps.Keys(params)) {
+	names := slices.AppendSeq(make([]string, 0, len(params)), maps.Keys(params))
+	slices.Sort(names) // so that the same mistake is always the one reported
+	for _, name := range names {
 		i, err := m.find(name)
 		if err != nil {
 			return nil, err
