@@ -107,10 +107,11 @@ func againstPeer(n notebook, p *peer, contests []contest, budget time.Duration) 
 		if err != nil {
 			return t, err
 		}
-		seconds, err := race(budget, p.time, n.timer(1, calls[c.work]))
+		medians, err := race(budget, [2]timer{p.time, n.timer(1, calls[c.work])})
 		if err != nil {
 			return t, err
 		}
+		seconds := medians[0]
 		t.Title = "Against statsmodels " + a.Version
 		t.Rows = append(t.Rows, []string{c.name, duration(seconds[0]), duration(seconds[1]), times(seconds[0] / seconds[1]), table.Digits(gap, 1)})
 		if note != "" {

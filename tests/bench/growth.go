@@ -62,7 +62,6 @@ var ratios = []ratio{
 	{"A climb with a Func from a cell, over the built-in AR(1)", "ssm.Fit(byHand, paper, ssm.From(params1))", "ssm.Fit(ar1, paper, ssm.From(params1))", 1},
 	{"The search on one core, over two", "ssm.Fit(ar2, paper)", "ssm.Fit(ar2, paper)", 2},
 	{"gic.Select on one core, over two", "gic.Select(candidates, paper)", "gic.Select(candidates, paper)", 2},
-	{"Two unrelated calls on one core, over two: what the machine gives", "twoAtOnce()", "twoAtOnce()", 2},
 	{"A likelihood with a model built each time, over one that is kept", "ssm.LogLik(ssm.New(ssm.Trend(2), ssm.Seasonal(12)), paper, variances)", "ssm.LogLik(plain, paper, variances)", 1},
 	{"The Hessian at p = 16, over p = 6", "ssm.Differentiate(ar12, paper, params12)", "ssm.Differentiate(ar2, paper, params2)", 1},
 	{"The likelihood of those two, with 25 states over 15", "ssm.LogLik(ar12, paper, params12)", "ssm.LogLik(ar2, paper, params2)", 1},
@@ -78,16 +77,24 @@ func longer(function, length, over, base string) ratio {
 }
 
 func againstItself(n notebook, ratios []ratio, budget time.Duration) (table.Table, error) {
-	t := table.Table{Title: "Against itself", Header: []string{"work", "time", "over", "ratio"}}
+	t := table.Table{Title: "Against itself", Header: []string{"work", "time", "over", "ratio", "two unrelated calls get"}}
 	if _, err := n.run("%s", ratioSetup); err != nil {
 		return t, err
 	}
 	for _, r := range ratios {
-		seconds, err := race(budget, n.timer(1, r.over), n.timer(r.threads, r.base))
+		pairs, spent := [][2]timer{{n.timer(1, r.over), n.timer(r.threads, r.base)}}, budget
+		if r.threads > 1 { // virtual cores may share a real one, and that changes by the second
+			pairs, spent = append(pairs, [2]timer{n.timer(1, "twoAtOnce()"), n.timer(r.threads, "twoAtOnce()")}), 4*budget
+		}
+		medians, err := race(spent, pairs...)
 		if err != nil {
 			return t, err
 		}
-		t.Rows = append(t.Rows, []string{r.name, duration(seconds[0]), duration(seconds[1]), times(seconds[0] / seconds[1])})
+		row := []string{r.name, duration(medians[0][0]), duration(medians[0][1]), "", ""}
+		for i, seconds := range medians {
+			row[3+i] = times(seconds[0] / seconds[1])
+		}
+		t.Rows = append(t.Rows, row)
 	}
 	return t, nil
 }

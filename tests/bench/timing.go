@@ -16,29 +16,34 @@ import (
 // A timer does its work that many times, and returns the seconds taken.
 type timer func(calls int) (float64, error)
 
-// race returns the seconds for one call of each timer. They take turns in batches of the
-// same length, so that other load on the machine hits both alike, and the round whose
-// ratio is the median counts.
-func race(budget time.Duration, a, b timer) ([2]float64, error) {
-	var rounds [][2]float64
-	calls := [2]int{1, 1}
-	for start := time.Now(); len(rounds) < 4 || time.Since(start) < budget; {
-		var round [2]float64
-		for i, t := range []timer{a, b} {
-			seconds, err := t(calls[i])
-			if err != nil {
-				return round, err
+// race returns for each pair of timers the seconds for one call of each. All take turns in
+// batches of the same length, so that other load on the machine hits them alike, and for each
+// pair the round whose ratio is the median counts.
+func race(budget time.Duration, pairs ...[2]timer) ([][2]float64, error) {
+	rounds, calls := make([][][2]float64, len(pairs)), slices.Repeat([][2]int{{1, 1}}, len(pairs))
+	for start := time.Now(); len(rounds[0]) < 4 || time.Since(start) < budget; {
+		for p, pair := range pairs {
+			var round [2]float64
+			for i, t := range pair {
+				seconds, err := t(calls[p][i])
+				if err != nil {
+					return nil, err
+				}
+				round[i] = seconds / float64(calls[p][i])
 			}
-			round[i] = seconds / float64(calls[i])
+			for i, seconds := range round {
+				calls[p][i] = int(math.Round(max(0.02, round[0], round[1]) / seconds))
+			}
+			rounds[p] = append(rounds[p], round)
 		}
-		for i, seconds := range round {
-			calls[i] = int(math.Round(max(0.02, round[0], round[1]) / seconds))
-		}
-		rounds = append(rounds, round)
 	}
-	rounds = rounds[1:] // the first only sized the batches
-	slices.SortFunc(rounds, func(a, b [2]float64) int { return cmp.Compare(a[0]/a[1], b[0]/b[1]) })
-	return rounds[len(rounds)/2], nil
+	medians := make([][2]float64, len(pairs))
+	for p, its := range rounds {
+		its = its[1:] // the first only sized the batches
+		slices.SortFunc(its, func(a, b [2]float64) int { return cmp.Compare(a[0]/a[1], b[0]/b[1]) })
+		medians[p] = its[len(its)/2]
+	}
+	return medians, nil
 }
 
 // A notebook runs our side as cells do.
