@@ -19,6 +19,7 @@ type forward[T any] struct {
 
 	transition transition[T]
 	probe      *probe       // nil for steps that are taken again
+	report     *report      // nil where only the likelihood is wanted
 	rounded    coefficients // the system in the form that the probe reads
 
 	x       [][]T
@@ -41,7 +42,7 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 	}
 	size, m := len(s.Jet), s.States
 	f := &forward[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, plan: p, gauge: gauge{limit: limit, variances: make([]float64, len(s.Jet[0].H))}}
-	f.drift = newDrift(s, p.first, limit)
+	f.drift = newDrift(s, p.first-p.earlier, limit)
 	f.V, f.transition = matrixJet[T](size, m, m), newTransition(f.calculus, s)
 	vectors, scalars := matrixJet[T](4, size, m), arith.Matrix[T](6, size)
 	f.x, f.u, f.K, f.work = vectors[0], vectors[1], vectors[2], vectors[3]
@@ -109,6 +110,9 @@ func (f *forward[T]) step(n int, y float64) (outcome, error) {
 		f.probe.K[i] = f.ops.Float(k)
 	}
 	if f.rounded.load(n); !f.probe.step(&f.rounded, outcome, f.ops.Float(f.e[0]), f.ops.Float(f.r[0])) {
+		return outcome, errGrowth(n)
+	}
+	if f.report != nil && !f.reportHolds(n, outcome) {
 		return outcome, errGrowth(n)
 	}
 	return outcome, nil

@@ -17,6 +17,7 @@ import (
 // gaps and on F and H for those states, never on a variance or on the data.
 type plan struct {
 	first   int // the step at which A is the identity
+	earlier int // how many steps another filter took before it
 	spends  []spend
 	open    []int     // gaps whose prediction has infinite variance
 	logFInf float64   // Σ log F∞

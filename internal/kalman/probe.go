@@ -72,9 +72,13 @@ func (p *probe) step(c *coefficients, outcome outcome, e, r float64) bool {
 	if p.z, p.next = p.next, p.z; outcome != predicted {
 		return true
 	}
-	share := (Hz[0]*Hz[0] + Hz[1]*Hz[1] + Hz[2]*Hz[2] + Hz[3]*Hz[3]) / (simd.Lanes * r)
+	share := meanSquare(&Hz) / r
 	p.total, p.least = p.total+share*(1+e*e/r), min(p.least, r)
 	return share <= p.limit
+}
+
+func meanSquare(z *simd.Row) float64 {
+	return (z[0]*z[0] + z[1]*z[1] + z[2]*z[2] + z[3]*z[3]) / simd.Lanes
 }
 
 // addTo notes in the result what the probe has seen of a filter with that ε.

@@ -153,6 +153,7 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request, out *Smoothed
 		return nil, err
 	}
 	f.drift.limit, f.probe.limit = tolerance/o.Epsilon(), slack*tolerance/o.Epsilon()
+	f.report = newReport(e.system)
 	first, steps := e.plan.first, len(e.y)
 	s := newSmoother(f, request, out)
 	if later != nil {

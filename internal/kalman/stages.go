@@ -37,6 +37,6 @@ func (e *evaluation) after(from origin) *evaluation {
 	system.Diffuse, system.Stationary, system.Jet = nil, nil, slices.Clone(system.Jet)
 	system.Jet[0].X0, system.Jet[0].V0 = from.jet[0].X0, from.jet[0].V0
 	system.inherited = from.inherited
-	tail.system, tail.plan = &system, &plan{first: from.step, units: e.plan.units}
+	tail.system, tail.plan = &system, &plan{first: from.step, earlier: from.step - e.plan.first, units: e.plan.units}
 	return &tail
 }

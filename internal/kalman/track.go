@@ -50,6 +50,7 @@ func track[T any](o arith.Ops[T], e *evaluation, t *Track, begin int) error {
 	if err != nil {
 		return err
 	}
+	f.report = newReport(e.system)
 	pace := f.pacer(e.ctx)
 	for n := begin; n < len(e.y); n++ {
 		y := e.y[n]
