@@ -6,9 +6,40 @@ import "math"
 // The true error is about a tenth of the estimate.
 const visible = 1e-6
 
-// blurred reports whether rounding may show in the Hessian. Near the unit circle, a stationary
-// start's second derivatives dwarf the start, and their errors dwarf the likelihood's as much.
+// blurred reports whether rounding may show in the Hessian.
 func (e *evaluation) blurred(start origin) bool {
+	return len(e.system.Stationary) > 0 && e.startBlurs(start) || e.hiddenStateBlurs()
+}
+
+// hiddenStateBlurs looks for an entry of F or H that is near zero and hides a state of huge
+// variance. The likelihood suffers nothing from that state, but its second derivative does.
+func (e *evaluation) hiddenStateBlurs() bool {
+	const negligible = 1e-8
+	p, exposure := e.system.Params, e.result.exposure
+	var units []float64
+	for i := range p {
+		var rounding float64
+		slopes := &e.system.Jet[First(i)]
+		for _, h := range slopes.H {
+			rounding += h.largest() * h.largest() * exposure[h.Col]
+		}
+		if len(slopes.F) > 0 && units == nil {
+			units = unitsOf(e.system)
+		}
+		for _, f := range slopes.F {
+			size := units[f.Row] * f.largest()
+			rounding += size * size * exposure[f.Col]
+		}
+		if rounding > max(negligible, visible*math.Abs(e.result.Jet[Second(p, i, i)])) {
+			return true
+		}
+	}
+	return false
+}
+
+// startBlurs looks at a stationary start. Near the unit circle, its second derivatives dwarf
+// it, and their errors dwarf the likelihood's as much.
+func (e *evaluation) startBlurs(start origin) bool {
 	p, variances := e.system.Params, e.arena.zeros(e.system.States)
 	for _, v := range start.jet[0].V0 {
 		if v.Row == v.Col {

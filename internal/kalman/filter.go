@@ -36,9 +36,10 @@ type Result struct {
 	Widened bool      // whether some steps needed more digits than float64 has
 	Blurred bool      // whether the Hessian needs them throughout
 
-	rounding float64 // what the errors in the prediction variances may add to the log-likelihood
-	least    float64 // of the prediction variances
-	rest     float64 // the sweep's log-likelihood without the squares
+	rounding float64   // what the errors in the prediction variances may add to the log-likelihood
+	least    float64   // of the prediction variances
+	exposure []float64 // for a Hessian, the rounding that each state would bring if H saw it
+	rest     float64   // the sweep's log-likelihood without the squares
 }
 
 // A Filter evaluates systems on one series. It keeps its buffers and what it has
@@ -54,7 +55,7 @@ type Filter struct {
 	// Forward leaves every step to the differential filter, as a check on the sweep.
 	Forward bool
 
-	// Precise does so too, with twice the digits.
+	// Precise does so too, with twice the digits, or as many as a Hessian needs.
 	Precise bool
 
 	// Rough accepts six digits, and five in a gradient, which do for the early steps of a climb.
@@ -148,7 +149,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 			lead, level = max(loss.step+1, 2*lead), 1
 			continue
 		}
-		if err == nil && want == Hessian && len(s.Stationary) > 0 {
+		if err == nil && want == Hessian {
 			if lead > 0 {
 				from, err = e.ownOrigin()
 			}
@@ -156,6 +157,10 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 		}
 		if err != nil {
 			return nil, err
+		}
+		if e.result.Blurred && f.Precise && level < precisions-1 {
+			level++
+			continue
 		}
 		return e.finish()
 	}
@@ -180,6 +185,9 @@ func (e *evaluation) clearResult() {
 	if e.want >= Scores {
 		e.result.Scores = make([]float64, len(e.y)*e.system.Params)
 	}
+	if e.want == Hessian {
+		e.result.exposure = make([]float64, e.system.States)
+	}
 }
 
 // leadIn runs the differential filter up to the step lead, and on until all is calm.
@@ -195,6 +203,9 @@ func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
 		lead = max(lead, e.plan.end()) // the plan's gains are rounded to float64
 	}
 	term, pace := make([]float64, len(result.Jet)), f.pacer(e.ctx)
+	if e.want == Hessian {
+		f.probe.exposure = make([]float64, e.system.States)
+	}
 	defer f.probe.addTo(result, o.Epsilon())
 	for n := e.plan.first; n < len(e.y); n++ {
 		if err := pace.step(); err != nil {

@@ -26,12 +26,17 @@ const (
 func loadings(s *System) []float64 {
 	largest := make([]float64, s.States)
 	for _, e := range s.Jet[0].H {
-		largest[e.Col] = max(largest[e.Col], math.Abs(e.Value))
-		for _, v := range e.Path {
-			largest[e.Col] = max(largest[e.Col], math.Abs(v))
-		}
+		largest[e.Col] = max(largest[e.Col], e.largest())
 	}
 	return largest
+}
+
+func (e *Entry) largest() float64 {
+	size := math.Abs(e.Value)
+	for _, v := range e.Path {
+		size = max(size, math.Abs(v))
+	}
+	return size
 }
 
 // sizeNear returns the size of an entry around step n. Beside its neighbours, the 1e-16

@@ -23,6 +23,9 @@ type probe struct {
 
 	total float64 // of what the errors may do to each term so far, over ε
 	least float64 // r so far
+
+	// For a Hessian, the total that each state would give if H saw it with a weight of 1.
+	exposure []float64
 }
 
 // slack allows for the errors' signs, which the probe takes to be all alike.
@@ -74,6 +77,9 @@ func (p *probe) step(c *coefficients, outcome outcome, e, r float64) bool {
 	}
 	share := meanSquare(&Hz) / r
 	p.total, p.least = p.total+share*(1+e*e/r), min(p.least, r)
+	if p.exposure != nil {
+		simd.AddScaled(p.exposure, (1+e*e/r)/r, p.variances)
+	}
 	return share <= p.limit
 }
 
@@ -84,6 +90,7 @@ func meanSquare(z *simd.Row) float64 {
 // addTo notes in the result what the probe has seen of a filter with that ε.
 func (p *probe) addTo(result *Result, ε float64) {
 	result.rounding, result.least = result.rounding+ε*p.total, min(result.least, p.least)
+	simd.AddScaled(result.exposure[:len(p.exposure)], ε, p.exposure)
 }
 
 // bequest returns z for a filter whose ε is that many times larger.

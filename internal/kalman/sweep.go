@@ -128,6 +128,9 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 	s.restart(from)
 	if s.accuracy <= tolerance {
 		s.probe = newProbe(&s.layout, s.gauge.limit, from.jet[0].V0, from.inherited, s.arena)
+		if s.want == Hessian {
+			s.probe.exposure = s.arena.zeros(s.m)
+		}
 	}
 	var sum likelihood
 	var steady *steadyState

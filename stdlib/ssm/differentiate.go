@@ -56,7 +56,7 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 	}
 	notes = append(notes, cautions...)
 	if result.Blurred {
-		notes = append(notes, "A stationary component is so near the unit circle that the Hessian may have fewer than six digits; at this size of model and series, more would take too long.")
+		notes = append(notes, "The Hessian may have fewer than six digits, because a stationary component is very near the unit circle or a start is very wide; at this size of model and series, more would take too long.")
 	}
 	p, steps := len(free), len(w.data)
 	d := &Derivatives{
