@@ -80,20 +80,6 @@ func (f *Filter) Reset(y []float64, omit []bool) {
 	*f = Filter{Y: y, Omit: omit, spare: cmp.Or(f.spare, f.planned), room: f.room, arena: f.arena.trimmed()}
 }
 
-// Memory returns about how many numbers an evaluation holds, apart from its tape.
-func (f *Filter) Memory(states, params int, want Want) float64 {
-	steps, matrices := float64(len(f.Y)), 6.0
-	switch {
-	case f.Forward:
-		matrices += 2 * float64(JetSize(params, want.Order()))
-	case want == Hessian:
-		matrices += float64(params) + 2*math.Sqrt(steps)
-	case want == Scores:
-		matrices += float64(params)
-	}
-	return matrices*float64(states*states) + steps*float64(1+params*int(want/Scores))
-}
-
 // An evaluation is one call of Evaluate.
 type evaluation struct {
 	ctx    context.Context

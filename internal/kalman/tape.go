@@ -32,12 +32,13 @@ func actedOn(s *System) (F, H []int) {
 }
 
 func tapeFits(s *System, steps int) bool {
-	row := 8 * steps * (s.States + 4)
-	if row*(2*s.States+1) <= maxTape {
-		return true
-	}
+	surely := 8*steps*(s.States+4)*(2*s.States+1) <= maxTape
+	return surely || tapeBytes(s, steps) <= maxTape
+}
+
+func tapeBytes(s *System, steps int) int {
 	F, H := actedOn(s)
-	return row*(len(F)+len(H)+1) <= maxTape
+	return 8 * steps * (s.States + 4) * (len(F) + len(H) + 1)
 }
 
 func newTape(s *sweep, from int) *tape {

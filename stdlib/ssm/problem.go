@@ -119,17 +119,6 @@ func (pr *problem) place(n int) string {
 	return fmt.Sprintf("observation %d", n+1)
 }
 
-// maxMemory is the most that one computation may need, in bytes.
-const maxMemory = 4 << 30
-
-// affordable refuses work that needs more than maxMemory for that many numbers.
-func affordable(work string, numbers float64) error {
-	if 8*numbers > maxMemory {
-		return fmt.Errorf("%s would need about %.0f GB of memory, and the limit is %d GB", work, 8*numbers/(1<<30), maxMemory>>30)
-	}
-	return nil
-}
-
 // A worker evaluates a problem, in one goroutine. Its buffers outlive the problem.
 type worker struct {
 	*problem
@@ -172,11 +161,11 @@ func start(model *Model, y series.Series, params Params, beyond int, options []O
 
 // evaluate returns the log-likelihood and its derivatives along the axes.
 func (w *worker) evaluate(values []float64, axes []axis, want kalman.Want) (*kalman.Result, error) {
-	if err := affordable("the derivatives", w.filter.Memory(w.model.states, len(axes), want)); err != nil {
-		return nil, err
-	}
 	system, err := w.assemble(values, axes, want.Order())
 	if err != nil {
+		return nil, err
+	}
+	if err := affordable("the derivatives", w.filter.Memory(system, want)); err != nil {
 		return nil, err
 	}
 	w.filter.Rough = w.filter.Rough || w.vague

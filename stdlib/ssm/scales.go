@@ -27,6 +27,8 @@ type scales struct {
 	// The observations spent on the diffuse start, if it took more digits than float64 has.
 	widenedFor []int
 
+	mostWorkers int // that fit in the memory together
+
 	size   float64 // of the series' values
 	spread float64 // the mean square of its steps
 	noise  float64 // of the log-likelihood, from rounding
@@ -67,6 +69,10 @@ func (w *worker) survey(given []float64) (*scales, error) {
 		s.defaults[v.param] = s.units[v.param] / float64(len(variances))
 	}
 	s.homogeneous = w.penalty == nil && len(variances) > 0 && w.scalesWith(variances, s.defaults)
+	axes, _ := m.thetaAxes(s.defaults)
+	if s.mostWorkers, err = w.roomForHessians(s.defaults, axes); err != nil {
+		return nil, err
+	}
 
 	result, err := w.evaluate(s.defaults, nil, kalman.Value)
 	if err != nil {

@@ -56,7 +56,7 @@ func (s surface) search(given []seed) (*search, error) {
 	sr := &search{problem: s.problem, scales: s.scales, nesting: newNesting(s.model, s.coordinates), workers: []*worker{s.worker}}
 	work := float64(len(observed(s.data))) * float64(s.model.states+4) * float64(s.model.states+4)
 	sr.effort = min(1, max(0.1, math.Sqrt(2e6/work)))
-	for len(sr.workers) < parallel.Workers() {
+	for len(sr.workers) < min(parallel.Workers(), s.mostWorkers) {
 		w := s.problem.worker()
 		defer w.release()
 		sr.workers = append(sr.workers, w)
