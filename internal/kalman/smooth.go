@@ -13,6 +13,10 @@ import (
 type Request struct {
 	Targets [][]Entry // c, for the mean and variance of c x(n) given all the data
 	Shocks  [][]Entry // the covariance of a disturbance at step n with x(n)
+
+	// MeansOnly spares the variances, and with them the check of their digits. It is for a
+	// system and gaps that have been smoothed without it, and were not Widened.
+	MeansOnly bool
 }
 
 // Smoothed holds a row of steps for each item of a Request. A target that the data
@@ -23,6 +27,8 @@ type Smoothed struct {
 	// ShockVar is the variance of the estimate ShockMean: by so much the data lessen
 	// that of the disturbance.
 	ShockMean, ShockVar [][]float64
+
+	Widened bool // whether some steps needed more digits than float64 has
 }
 
 // Smooth returns the moments of the requested quantities given all of the series.
@@ -42,11 +48,17 @@ func (f *Filter) Smooth(ctx context.Context, s *System, request Request) (*Smoot
 		later, err = smooth[float64](arith.Plain{}, late, request, out, nil)
 		return err
 	}, func(early *evaluation) error {
-		if early == e {
+		if out.Widened = true; early == e {
 			later = nil
 		}
 		return smoothEarly(early, request, out, later)
 	})
+	if request.MeansOnly {
+		if out.Var, out.ShockVar = nil, nil; out.Widened {
+			request.MeansOnly = false
+			return f.Smooth(ctx, s, request)
+		}
+	}
 	return out, err
 }
 
@@ -277,7 +289,9 @@ func (s *smoother[T]) back(st *stride[T], n int) error {
 	}
 	for i := range st.targets {
 		mean, variance, determined := s.moments(&st.targets[i], st.spent)
-		if determined && !s.trusts(&st.targets[i], variance) {
+		if s.request.MeansOnly {
+			variance = 0 // N, B and D are not kept up
+		} else if determined && !s.trusts(&st.targets[i], variance) {
 			return &lossError{n, &StepError{n, ErrPrecision}}
 		}
 		if !determined {
@@ -301,6 +315,9 @@ func (s *smoother[T]) back(st *stride[T], n int) error {
 	clear(s.ρ2)
 	addApplied(o, s.ρ2, s.Ft, n, s.ρ)
 	s.ρ, s.ρ2 = s.ρ2, s.ρ
+	if s.request.MeansOnly {
+		return nil
+	}
 	clearRows(s.N2)
 	addProduct(o, s.N2, s.Ft, n, s.N)
 	transpose(s.N2)
@@ -327,7 +344,9 @@ func (s *smoother[T]) trusts(t *target[T], variance float64) bool {
 
 func (s *smoother[T]) moments(t *target[T], spent int) (mean, variance float64, determined bool) {
 	o := s.ops
-	rowTimes(o, s.g, t.Vc, s.N)
+	if !s.request.MeansOnly {
+		rowTimes(o, s.g, t.Vc, s.N)
+	}
 	m, v := o.MulAdd(t.mean, o.Of(1), arith.Dot(o, t.Vc, s.ρ)), o.MulAdd(t.variance, o.Of(-1), arith.Dot(o, t.Vc, s.g))
 	if len(t.cA) == 0 {
 		return o.Float(m), o.Float(v), true

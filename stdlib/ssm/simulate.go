@@ -117,8 +117,9 @@ func DrawStates(model *Model, y series.Series, params Params, count int, seed ui
 	_, task := progress.Start(s.ctx, "drawing states", count)
 	defer task.End()
 	samples := make([]*Sample, count)
+	request := kalman.Request{Targets: slices.Concat(s.rows, stateRows(upTo(model.states)))}
 	for k := range samples {
-		if samples[k], err = s.drawGivenData(rand.New(rand.NewPCG(seed, uint64(k)))); err != nil {
+		if samples[k], err = s.drawGivenData(rand.New(rand.NewPCG(seed, uint64(k))), &request); err != nil {
 			return nil, err
 		}
 		task.Step()
@@ -242,7 +243,7 @@ func (s sampler) sample(states [][]float64, y []float64, rows [][]float64) *Samp
 }
 
 // drawGivenData corrects a free path by the smoothed value of its distance from the data.
-func (s sampler) drawGivenData(rng *rand.Rand) (*Sample, error) {
+func (s sampler) drawGivenData(rng *rand.Rand, request *kalman.Request) (*Sample, error) {
 	states, y, rows, err := s.draw(rng, make([]float64, len(s.system.Diffuse)))
 	if err != nil {
 		return nil, err
@@ -254,10 +255,11 @@ func (s sampler) drawGivenData(rng *rand.Rand) (*Sample, error) {
 	matrices.X0 = nil // the free path has the mean already
 	centred.Jet = []kalman.Matrices{matrices}
 	s.filter.Reset(floats.SubTo(make([]float64, len(y)), s.data, y), nil)
-	correction, err := s.filter.Smooth(s.ctx, &centred, kalman.Request{Targets: slices.Concat(s.rows, stateRows(upTo(centred.States)))})
+	correction, err := s.filter.Smooth(s.ctx, &centred, *request)
 	if err != nil {
 		return nil, s.explain(err)
 	}
+	request.MeansOnly = !correction.Widened // the variances are the same in every draw
 	for k, path := range rows {
 		floats.Add(path, correction.Mean[k])
 	}
