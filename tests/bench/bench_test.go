@@ -24,3 +24,10 @@ func TestTheBenchmarkRunsAndBothSidesAgree(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUnknownRowIsAnErrorThatListsTheRows(t *testing.T) {
+	err := options{only: "period 13"}.run(notebook{}, new(strings.Builder))
+	if err == nil || !strings.Contains(err.Error(), "Likelihood, period 52") {
+		t.Errorf("got the error %v", err)
+	}
+}

@@ -43,6 +43,39 @@ func twoAtOnce() (int, error) {
 	}
 	return 0, errors.Join(<-errs, <-errs)
 }
+values := long.Values()
+for n := 50; n < len(values); n += 100 {
+	values[n] = math.NaN()
+}
+gappy := series.Of(values)
+fixedSeason := ssm.Params{"trend.var": 1e-5, "seasonal.var": 0, "noise.var": 1e-4}
+weeks, weekly := simulated(1040, 52), ssm.New(ssm.Trend(2), ssm.Seasonal(52))
+func weeklyByHand(inColumn bool) *ssm.Model {
+	F, G, H := make([][]float64, 51), make([][]float64, 51), make([]float64, 51)
+	for i := range F {
+		F[i], G[i] = make([]float64, 51), make([]float64, 1)
+	}
+	set := func(i, j int, v float64) {
+		if inColumn {
+			i, j = j, i
+		}
+		F[i][j] = v
+	}
+	for i := range F {
+		if set(0, i, -1); i > 0 {
+			set(i, i-1, 1)
+		}
+	}
+	G[0][0], H[0] = 1, 1
+	return ssm.New(ssm.Trend(2), ssm.Func{
+		Name:     "seasonal",
+		Params:   []ssm.Param{ssm.Variance("var")},
+		Matrices: func(p []float64) ssm.Matrices { return ssm.Matrices{F: F, G: G, H: H, Q: [][]float64{{p[0]}}} },
+		First:    func(p []float64, i int) ssm.Matrices { return ssm.Matrices{Q: [][]float64{{1}}} },
+		Second:   func(p []float64, i, j int) ssm.Matrices { return ssm.Matrices{} },
+	})
+}
+inRow, inColumn := weeklyByHand(false), weeklyByHand(true)
 byHand := ssm.New(ssm.Trend(2), ssm.Seasonal(12), ssm.Func{
 	Name:   "ar",
 	Params: []ssm.Param{ssm.Variance("var"), ssm.Between("a1", -1, 1)},
@@ -60,6 +93,10 @@ byHand := ssm.New(ssm.Trend(2), ssm.Seasonal(12), ssm.Func{
 
 var ratios = []ratio{
 	{"A climb with a Func from a cell, over the built-in AR(1)", "ssm.Fit(byHand, paper, ssm.From(params1))", "ssm.Fit(ar1, paper, ssm.From(params1))", 1},
+	{"The same for a seasonal of period 52, with its coefficients in a row", "ssm.Fit(inRow, weeks, ssm.From(variances))", "ssm.Fit(weekly, weeks, ssm.From(variances))", 1},
+	{"The same with its coefficients in a column", "ssm.Fit(inColumn, weeks, ssm.From(variances))", "ssm.Fit(weekly, weeks, ssm.From(variances))", 1},
+	{"The long likelihood with 1% of gaps, over none", "ssm.LogLik(plain, gappy, variances)", "ssm.LogLik(plain, long, variances)", 1},
+	{"The long likelihood with a seasonal variance of zero, over a positive one", "ssm.LogLik(plain, long, fixedSeason)", "ssm.LogLik(plain, long, variances)", 1},
 	{"The search on one core, over two", "ssm.Fit(ar2, paper)", "ssm.Fit(ar2, paper)", 2},
 	{"gic.Select on one core, over two", "gic.Select(candidates, paper)", "gic.Select(candidates, paper)", 2},
 	{"A likelihood with a model built each time, over one that is kept", "ssm.LogLik(ssm.New(ssm.Trend(2), ssm.Seasonal(12)), paper, variances)", "ssm.LogLik(plain, paper, variances)", 1},

@@ -45,6 +45,10 @@ func main() {
 }
 
 func (o options) run(n notebook, out io.Writer) error {
+	names := rowNames()
+	if !slices.ContainsFunc(names, func(name string) bool { return strings.Contains(name, o.only) }) {
+		return fmt.Errorf("no row has %q in its name; the rows are\n  %s", o.only, strings.Join(names, "\n  "))
+	}
 	paper := fmt.Sprintf("sales, err := series.Read(%q)\npaper := sales.Log10()", o.whard)
 	if _, err := os.Stat(o.whard); err != nil {
 		fmt.Fprintf(out, "There is no %s, so the airline series stands in for the paper's.\n\n", o.whard)
@@ -71,6 +75,19 @@ func (o options) run(n notebook, out io.Writer) error {
 		return err
 	}
 	return section(out, o.only, loads(), func(l load) string { return l.name }, memory)
+}
+
+func rowNames() (names []string) {
+	for _, c := range contests {
+		names = append(names, c.name)
+	}
+	for _, r := range ratios {
+		names = append(names, r.name)
+	}
+	for _, l := range loads() {
+		names = append(names, l.name)
+	}
+	return names
 }
 
 // section measures and prints the rows whose names contain only, if there are any.
