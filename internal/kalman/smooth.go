@@ -48,16 +48,18 @@ func (f *Filter) Smooth(ctx context.Context, s *System, request Request) (*Smoot
 		later, err = smooth[float64](arith.Plain{}, late, request, out, nil)
 		return err
 	}, func(early *evaluation) error {
-		if out.Widened = true; early == e {
+		out.Widened = true
+		if early == e {
 			later = nil
 		}
 		return smoothEarly(early, request, out, later)
 	})
-	if request.MeansOnly {
-		if out.Var, out.ShockVar = nil, nil; out.Widened {
-			request.MeansOnly = false
-			return f.Smooth(ctx, s, request)
-		}
+	switch {
+	case request.MeansOnly && out.Widened: // only the variances tell how many digits will do
+		request.MeansOnly = false
+		return f.Smooth(ctx, s, request)
+	case request.MeansOnly:
+		out.Var, out.ShockVar = nil, nil
 	}
 	return out, err
 }

@@ -5,20 +5,10 @@ import (
 	"math"
 	"strings"
 	"testing"
-
-	"kalmanac/stdlib/series"
 )
 
-func wave(length int) series.Series {
-	y := make([]float64, length)
-	for n := range y {
-		y[n] = math.Sin(float64(n * n))
-	}
-	return series.Of(y)
-}
-
 func TestWorkPastTheMemoryLimitIsRefusedBeforeItBegins(t *testing.T) {
-	minutes, fortnight := New(Trend(1), Seasonal(1440)), wave(20160)
+	minutes, fortnight := New(Trend(1), Seasonal(1440)), seasonalWalk(20160, 1440)
 	variances := Params{"trend.var": 1, "seasonal.var": 1, "noise.var": 1}
 
 	// Its tape is too long, and the forward filter holds a matrix for each pair of parameters.
@@ -33,8 +23,8 @@ func TestWorkPastTheMemoryLimitIsRefusedBeforeItBegins(t *testing.T) {
 		"a search":                   {failure(Fit(minutes, fortnight)), "the fit's Hessian would need"},
 		"a climb":                    {failure(Fit(minutes, fortnight, From(variances))), "the fit's Hessian would need"},
 		"a Hessian":                  {failure(Differentiate(minutes, fortnight, variances)), "the derivatives would need"},
-		"a Hessian without a tape":   {failure(Differentiate(manyLags, wave(5000), lags)), "the derivatives would need"},
-		"a fit that would end in it": {failure(Fit(manyLags, wave(5000))), "the fit's Hessian would need"},
+		"a Hessian without a tape":   {failure(Differentiate(manyLags, seasonalWalk(5000, 600), lags)), "the derivatives would need"},
+		"a fit that would end in it": {failure(Fit(manyLags, seasonalWalk(5000, 600))), "the fit's Hessian would need"},
 	} {
 		if c.err == nil || !strings.Contains(c.err.Error(), c.want) {
 			t.Errorf("%s: got the error %v, want one with %q", name, c.err, c.want)
@@ -46,7 +36,7 @@ func TestASearchTakesNoMoreWorkersThanTheMemoryHolds(t *testing.T) {
 	// A Hessian at period 365 on ten years of days takes about 150 MB.
 	for period, want := range map[int][2]int{12: {1000, math.MaxInt}, 365: {20, 30}, 1440: {1, 2}} {
 		model := New(Trend(1), Seasonal(period))
-		w, values, err := start(model, wave(3653), Params{"trend.var": 1, "seasonal.var": 1, "noise.var": 1}, 0, nil)
+		w, values, err := start(model, seasonalWalk(3653, period), Params{"trend.var": 1, "seasonal.var": 1, "noise.var": 1}, 0, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
