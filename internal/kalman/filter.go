@@ -31,7 +31,6 @@ type Result struct {
 	Squares float64   // Σ e²/r over the terms
 	LogFInf float64   // Σ log F∞ over the spent observations
 	Spent   []int     // their steps
-	Faint   bool      // whether one of them says far less of the diffuse states than a later one could
 	Scale   float64   // the factor that was concentrated out, or 0
 	Widened bool      // whether some steps needed more digits than float64 has
 	Blurred bool      // whether the Hessian needs them throughout
@@ -228,10 +227,6 @@ func (e *evaluation) finish() (*Result, error) {
 			return nil, ErrOverflow
 		}
 	}
-	e.result.LogFInf, e.result.Faint = e.plan.logFInf, len(e.plan.spends) > 0 && e.plan.weakest < clearlyTrue
-	e.result.Spent = make([]int, len(e.plan.spends))
-	for i, s := range e.plan.spends {
-		e.result.Spent[i] = s.step
-	}
+	e.result.LogFInf, e.result.Spent = e.plan.logFInf, e.plan.steps()
 	return e.result, nil
 }

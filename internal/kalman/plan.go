@@ -38,6 +38,15 @@ func (p *plan) end() int {
 	return p.spends[len(p.spends)-1].step + 1
 }
 
+// steps returns those of the spent observations.
+func (p *plan) steps() []int {
+	steps := make([]int, len(p.spends))
+	for i, s := range p.spends {
+		steps[i] = s.step
+	}
+	return steps
+}
+
 // A planning is the work of making the plan for a diffusePart, from the step first.
 type planning struct {
 	ctx    context.Context

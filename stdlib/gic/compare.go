@@ -7,40 +7,29 @@ import (
 	"math"
 	"slices"
 
+	"kalmanac/internal/parallel"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )
 
 // A Comparison ranks models by their GIC on the same observations.
 type Comparison struct {
-	Rows []Row // the lowest GIC first, and last those that have none
+	Rows []Row // the lowest GIC first, then those that are not Sound, and last those that have none
 
 	Observations int   // the number of terms in every row's LogLik
 	Dropped      []int // the positions, from 0, of the observations that have no term
 }
 
-// A Row is one model of a [Comparison].
-type Row struct {
-	Criterion // on the common observations; its numbers are NaN if Err is set
-
-	Delta float64 // GIC less the lowest that is Sound
-
-	// Weight is proportional to exp(-Delta/2), and adds up to 1. A row that is not
-	// Sound has none, unless no row is.
-	Weight float64
-
-	Index     int         // the model's position among those given, from 0
-	Fit       *ssm.Fitted // on the common observations; nil if it could not be fitted
-	Converged bool
-	Err       error // why the model has no GIC
-}
-
 // Compare ranks fits of one series.
 //
 // Likelihoods over different observations cannot be ranked, since the order would change with
-// the units of the data. So an observation that any model spends on its diffuse start loses
-// its term in all of them, though their filters still see it, and each climbs again from its fit.
-// One that came from a global search is also searched again.
+// the units of the data. So an observation that any model spends on a trend or a whole seasonal
+// pattern loses its term in all of them, though their filters still see it, and each climbs again
+// from its fit. One that came from a global search is also searched again. A coefficient that
+// not every model has costs no observation: it is estimated, and counted as a parameter.
+//
+// A row's Bias is Kitagawa's trace where that holds, at one interior peak. Otherwise the row also
+// pays for its parameters on a bound and for the peaks that a search can choose among.
 func Compare(fits ...*ssm.Fitted) (*Comparison, error) { return CompareWith(fits) }
 
 // CompareWith is [Compare] for a slice. Of the options, only ssm.Context concerns it.
@@ -88,15 +77,32 @@ func difference(a, b series.Series) string {
 	return ""
 }
 
-// rank completes rows that have a name and either a fit or an error.
-func rank(rows []Row, options []ssm.Option) (*Comparison, error) {
+// refuseUnidentified fails the rows that can have no Bias, before they cost the others observations.
+func refuseUnidentified(rows []Row) {
 	for i, row := range rows {
-		if row.Err == nil && len(row.Fit.Unidentified) > 0 { // now, so that it costs the others no observations
+		if row.Err == nil && len(row.Fit.Unidentified) > 0 {
 			rows[i].Err = unidentified(row.Fit.Information)
 		}
 	}
-	c := &Comparison{Rows: rows}
-	if err := c.level(onlyContext(options)); err != nil {
+}
+
+// rank completes rows that have a name and either a fit or an error.
+func rank(rows []Row, options []ssm.Option) (*Comparison, error) {
+	refuseUnidentified(rows)
+	a, err := align(rows, onlyContext(options))
+	if err != nil {
+		return nil, err
+	}
+	ctx := ssm.ContextOf(options...)
+	err = parallel.Each(ctx, len(a.rows), func(i int) error {
+		common, err := a.common(ctx, i)
+		if err == nil {
+			err = a.rows[i].assess(ctx, common)
+		}
+		a.rows[i].Err = err
+		return ctx.Err()
+	})
+	if err != nil {
 		return nil, err
 	}
 	names := make([]string, len(rows))
@@ -104,15 +110,17 @@ func rank(rows []Row, options []ssm.Option) (*Comparison, error) {
 		names[i] = rows[i].Model
 	}
 	for i, name := range distinct(names) {
-		rows[i].assess(name)
+		rows[i].Model, rows[i].Converged = name, rows[i].Fit != nil && rows[i].Fit.Converged
+		if rows[i].Err != nil {
+			rows[i].blank()
+		}
 	}
 	if !slices.ContainsFunc(rows, func(r Row) bool { return r.Err == nil }) {
 		return nil, fmt.Errorf("no model has a GIC; %s: %w", rows[0].Model, rows[0].Err)
 	}
 	slices.SortStableFunc(rows, byGIC)
 	weigh(rows)
-	c.Observations = rows[0].Observations
-	return c, nil
+	return &Comparison{Rows: rows, Observations: rows[0].Observations, Dropped: a.dropped}, nil
 }
 
 // weigh sets the differences and weights of sorted rows. An unsound GIC can be anything, so it
@@ -134,72 +142,26 @@ func weigh(rows []Row) {
 	}
 }
 
-// byGIC puts the lowest first. A model whose extra variance is zero ties with the one
-// without it, and then the one with fewer parameters leads, whatever the rounding.
+// byGIC puts the lowest first, and after them the rows that are no basis for a choice. Of two
+// that tie, the smaller model leads, whatever the rounding.
 func byGIC(a, b Row) int {
 	switch {
-	case a.Err != nil && b.Err != nil:
-		return 0
-	case a.Err != nil:
-		return 1
-	case b.Err != nil:
-		return -1
+	case a.standing() != b.standing() || a.Err != nil:
+		return cmp.Compare(a.standing(), b.standing())
 	case math.Abs(a.GIC-b.GIC) < 1e-5:
-		return cmp.Compare(len(a.Names), len(b.Names))
+		return cmp.Compare(a.size(), b.size())
 	}
 	return cmp.Compare(a.GIC, b.GIC)
 }
 
-// level refits the rows until all have terms for the same observations. Once is enough,
-// unless the observations that a model spends depend on its parameters.
-func (c *Comparison) level(options []ssm.Option) error {
-	for {
-		var behind []*Row
-		for _, row := range c.Rows {
-			if row.Err == nil {
-				c.Dropped = union(c.Dropped, termless(row.Fit))
-			}
-		}
-		for i, row := range c.Rows {
-			if row.Err == nil && !slices.Equal(termless(row.Fit), c.Dropped) {
-				behind = append(behind, &c.Rows[i])
-			}
-		}
-		if behind == nil {
-			return ssm.ContextOf(options...).Err()
-		}
-		err := each("Comparing", len(behind), options, func(i int, options []ssm.Option) error {
-			behind[i].Fit, behind[i].Err = again(behind[i].Fit, with(options, ssm.Omit(c.Dropped...)))
-			return nil
-		})
-		if err != nil {
-			return err
-		}
+func (r Row) standing() int {
+	switch {
+	case r.Err != nil:
+		return 2
+	case !r.Sound:
+		return 1
 	}
-}
-
-// again climbs from a fit under other options. If that was a global maximum, so is the result:
-// with fewer terms, another peak may be the highest.
-func again(fit *ssm.Fitted, options []ssm.Option) (*ssm.Fitted, error) {
-	near, err := fit.Refit(fit.Series(), with(options, ssm.From(fit.Params))...)
-	if !fit.Searched() {
-		return near, err
-	}
-	best, failed := fit.Refit(fit.Series(), options...)
-	if failed == nil && (err != nil || best.LogLik-best.Penalty > near.LogLik-near.Penalty-1e-6) {
-		return best, nil
-	}
-	return near, err
-}
-
-// termless returns the positions of the observations that have no term in a fit's likelihood.
-func termless(fit *ssm.Fitted) []int {
-	y := fit.Series().Values()
-	return slices.DeleteFunc(union(fit.Derivatives.Spent, fit.Omitted), func(n int) bool { return math.IsNaN(y[n]) })
-}
-
-func union(a, b []int) []int {
-	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+	return 0
 }
 
 // distinct numbers the names that occur more than once, by their positions from 1.
@@ -215,20 +177,4 @@ func distinct(names []string) []string {
 		}
 	}
 	return names
-}
-
-// assess fills in the criteria of the row's fit.
-func (r *Row) assess(name string) {
-	nan := math.NaN()
-	c := &Criterion{LogLik: nan, Bias: nan, GIC: nan, AIC: nan, AICc: nan, BIC: nan}
-	r.Converged = r.Fit != nil && r.Fit.Converged
-	if r.Err == nil {
-		if found, err := Of(r.Fit); err != nil {
-			r.Err = err
-		} else {
-			c = found
-		}
-	}
-	r.Criterion = *c
-	r.Model = name
 }

@@ -18,12 +18,12 @@ import (
 )
 
 func TestCompareUsesTheObservationsThatNoModelSpends(t *testing.T) {
-	y, law := series.Seatbelts("drivers").Log(), ssm.Regression("law", series.Seatbelts("law"))
-	fits := []*ssm.Fitted{fitOf(t, y, ssm.Trend(1), law), fitOf(t, y, ssm.Trend(1), ssm.Seasonal(12))}
+	y := series.Airline().Log()
+	fits := []*ssm.Fitted{fitOf(t, y, ssm.Trend(2)), fitOf(t, y, ssm.Trend(2), ssm.Seasonal(12))}
 	before := fits[0].String()
 	c := must(Compare(fits...))(t)
-	dropped := []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 169}
-	if !slices.Equal(c.Dropped, dropped) || c.Observations != 192-13 || c.Rows[0].Index != 1 || fits[0].String() != before {
+	dropped := []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}
+	if !slices.Equal(c.Dropped, dropped) || c.Observations != 144-13 || c.Rows[0].Index != 1 || fits[0].String() != before {
 		t.Fatalf("dropped %v in\n%v", c.Dropped, c)
 	}
 	for _, row := range c.Rows {
@@ -180,6 +180,7 @@ func longWork(t *testing.T) map[string]func(...ssm.Option) (string, error) {
 		"Fitting penalties": func(o ...ssm.Option) (string, error) {
 			return exactly(Tune(fits[0].Model(), y, ssm.Ridge(ssm.Params{"ar.a1": 0}), []float64{0, 1, 10}, o...))
 		},
+		"Testing":           func(o ...ssm.Option) (string, error) { return exactly(Test(fits[1], fits[0], 1, o...)) },
 		"Bootstrap":         func(o ...ssm.Option) (string, error) { return exactly(EIC(fits[0], 8, 1, o...)) },
 		"Rolling forecasts": func(o ...ssm.Option) (string, error) { return exactly(Rolling(fits, 80, 2, o...)) },
 	}
@@ -218,10 +219,24 @@ func TestLongWorkShowsOneBarAndCanBeInterrupted(t *testing.T) {
 	}
 }
 
-func TestAnUnsoundRowTakesNoWeight(t *testing.T) {
+func TestAConvergedFitOnABoundIsAnOrdinaryRow(t *testing.T) {
 	y := series.Airline().Log()
 	c := must(Compare(fitOf(t, y, ssm.Trend(2), ssm.Seasonal(12)), fitOf(t, y, ssm.Trend(2), ssm.Seasonal(12), ssm.Cycle())))(t)
-	if wave, plain := c.Rows[0], c.Rows[1]; wave.Sound || wave.Weight != 0 || wave.Delta >= 0 || plain.Weight != 1 || plain.Delta != 0 {
+	wave := c.Rows[0]
+	if wave.Index != 1 || !wave.Sound || wave.Weight < 0.99 || wave.Delta != 0 || !slices.Contains(wave.Charges, Charge{1, "at a bound: cycle.rho"}) {
+		t.Errorf("got\n%v", c)
+	}
+	if paper := must(Of(wave.Fit))(t); paper.Sound || paper.Bias != wave.Trace {
+		t.Errorf("the paper's figure is\n%v", paper)
+	}
+}
+
+func TestARowWithNoBasisGoesLastAndTakesNoWeight(t *testing.T) {
+	y := series.Airline().Log()
+	stalled := *fitOf(t, y, ssm.Trend(1), ssm.Seasonal(12))
+	stalled.Converged = false
+	c := must(Compare(&stalled, fitOf(t, y, ssm.Trend(1))))(t)
+	if plain, last := c.Rows[0], c.Rows[1]; last.Index != 0 || last.Sound || last.Weight != 0 || last.Delta >= 0 || plain.Weight != 1 || plain.Delta != 0 {
 		t.Errorf("got\n%v", c)
 	}
 }

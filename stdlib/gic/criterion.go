@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/verdict"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )
@@ -79,25 +80,30 @@ func from(in *ssm.Information) (*Criterion, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, N := float64(len(in.Names)), float64(in.Observations)
-	c := &Criterion{
-		Model: in.Model, LogLik: in.LogLik, Observations: in.Observations,
-		AIC: -2*in.LogLik + 2*p, BIC: -2*in.LogLik + p*math.Log(N),
-		Names: slices.Clone(in.Names), Shares: shares, I: clone(in.I), J: clone(in.J),
-		Boundary: slices.Clone(in.Boundary), Sound: in.Maximum && definite,
-	}
+	c := counted(in, verdict.Common{LogLik: in.LogLik, Observations: in.Observations})
 	for _, share := range shares {
 		c.Bias += share
 	}
-	c.GIC, c.AICc = -2*c.LogLik+2*c.Bias, c.AIC
-	if p > 0 {
-		c.AICc += 2 * p * (p + 1) / (N - p - 1)
-	}
+	c.Shares, c.GIC, c.Sound = shares, -2*c.LogLik+2*c.Bias, in.Maximum && definite
 	c.Notes = slices.Concat(cautions(in, definite), in.Notes)
 	return c, nil
 }
 
-const boundAdvice = "J need not be positive definite at a bound. Hold the parameter there with WithFixed, or ask gic.EIC."
+// counted returns the criteria that only count the parameters and any estimated coefficients.
+func counted(in *ssm.Information, common verdict.Common) *Criterion {
+	p, N := float64(len(in.Names)+common.Coefficients), float64(common.Observations)
+	c := &Criterion{
+		Model: in.Model, LogLik: common.LogLik, Observations: common.Observations,
+		AIC: -2*common.LogLik + 2*p, BIC: -2*common.LogLik + p*math.Log(N),
+		Names: slices.Clone(in.Names), I: clone(in.I), J: clone(in.J), Boundary: slices.Clone(in.Boundary),
+	}
+	if c.AICc = c.AIC; p > 0 {
+		c.AICc += 2 * p * (p + 1) / (N - p - 1)
+	}
+	return c
+}
+
+const boundAdvice = "J need not be positive definite at a bound. gic.Compare holds the parameter there, and charges for it."
 
 // cautions says what limits the meaning of Bias.
 func cautions(in *ssm.Information, definite bool) (notes []string) {

@@ -63,7 +63,8 @@ func (c *Comparison) report() table.Table {
 	}
 	t := table.Table{
 		Title:   fmt.Sprintf("Models by GIC, on %d common observations", c.Observations),
-		Header:  []string{"model", "p", "log-likelihood", "Bias", "GIC", "difference", "weight", "AIC", "BIC"},
+		Header:  []string{"model", "p", "log-likelihood", "trace", "Bias", "GIC", "difference", "weight", "AIC", "BIC"},
+		Notes:   []string{c.conclusion()},
 		MaxRows: -1,
 	}
 	if len(c.Dropped) > 0 {
@@ -71,16 +72,17 @@ func (c *Comparison) report() table.Table {
 	}
 	var marks []string
 	for _, r := range c.Rows {
-		row := []string{r.Model, "", "", "", "", "", "", "", ""}
+		row := append([]string{r.Model}, make([]string, len(t.Header)-1)...)
 		if r.Err == nil {
-			row = slices.Concat([]string{r.Model, strconv.Itoa(len(r.Names))}, cells(2, r.LogLik, r.Bias, r.GIC, r.Delta), cells(3, r.Weight), cells(2, r.AIC, r.BIC))
-			if !r.Sound && r.Weight == 0 {
-				row[6] = ""
+			weight := r.Weight
+			if !r.Sound && weight == 0 {
+				weight = math.NaN()
 			}
+			row = slices.Concat([]string{r.Model, strconv.Itoa(r.size())}, cells(2, r.LogLik, r.Trace, r.Bias, r.GIC, r.Delta), cells(3, weight), cells(2, r.AIC, r.BIC))
 		}
 		t.Rows, marks = append(t.Rows, row), append(marks, r.mark())
-		t.Notes = appendNew(t.Notes, r.footnotes()...)
 	}
+	t.Notes = append(t.Notes, footnotes(c.Rows)...)
 	return withMarks(t, marks)
 }
 
@@ -106,7 +108,8 @@ func appendNew(notes []string, more ...string) []string {
 	return notes
 }
 
-// mark is the few words that a reader of the row must see.
+// mark is the few words that a reader of the row must see: why it has no basis, and what it is
+// charged for where that is more than the trace.
 func (r Row) mark() string {
 	var marks []string
 	switch {
@@ -114,29 +117,47 @@ func (r Row) mark() string {
 		return "not identified"
 	case r.Err != nil:
 		return "failed"
-	case !r.Converged:
-		marks = append(marks, "NOT CONVERGED")
 	case !r.Sound:
-		marks = append(marks, "J NOT POSITIVE DEFINITE")
+		marks = append(marks, "NOT CONVERGED")
 	}
-	if len(r.Boundary) > 0 {
-		marks = append(marks, "at a bound: "+strings.Join(r.Boundary, ", "))
+	if r.Bias != r.Trace {
+		for _, charge := range r.Charges {
+			marks = append(marks, strings.TrimSuffix(table.Fixed(charge.Amount, 2), ".00")+" "+charge.Reason)
+		}
 	}
 	return strings.Join(marks, "; ")
 }
 
-func (r Row) footnotes() []string {
-	switch {
-	case r.Err != nil:
-		return []string{r.Model + ": " + r.Err.Error()}
-	case r.Fit == nil:
-		return nil
-	case !r.Sound:
-		notes := []string{"The GIC of a row marked in capitals is no basis for a choice. Differences and weights are those among the other rows, if there are any."}
-		if slices.Contains(r.Notes, boundAdvice) {
-			notes = append(notes, boundAdvice)
-		}
-		return append(notes, r.Fit.Information.Notes...)
+// footnotes returns what the marks mean, and the notes of the fits. A note names its models, unless all have it.
+func footnotes(rows []Row) (notes []string) {
+	if slices.ContainsFunc(rows, func(r Row) bool { return r.Err == nil && r.Bias != r.Trace }) {
+		notes = append(notes, "The trace is Kitagawa's figure. Where Bias differs from it, the note gives the parts of Bias.")
 	}
-	return r.Fit.Information.Notes
+	if slices.ContainsFunc(rows, func(r Row) bool { return r.Err == nil && !r.Sound }) {
+		notes = append(notes, "The GIC of a row that is NOT CONVERGED is no basis for a choice. Differences and weights are those among the other rows, if there are any.")
+	}
+	var texts []string
+	models := map[string][]string{}
+	for _, r := range rows {
+		var own []string
+		if r.Err != nil {
+			own = []string{r.Err.Error()}
+		} else if r.Fit != nil {
+			own = r.Fit.Information.Notes
+		}
+		for _, text := range own {
+			texts, models[text] = appendNew(texts, text), append(models[text], r.Model)
+		}
+	}
+	for _, text := range texts {
+		switch named := models[text]; {
+		case len(named) == len(rows):
+		case len(named) > 3:
+			text = fmt.Sprintf("%s and %d other models: %s", named[0], len(named)-1, text)
+		default:
+			text = strings.Join(named, "; ") + ": " + text
+		}
+		notes = append(notes, text)
+	}
+	return notes
 }

@@ -8,9 +8,11 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"kalmanac/internal/table"
+	"kalmanac/internal/verdict"
 	"kalmanac/stdlib/ssm"
 )
 
@@ -80,6 +82,11 @@ func EIC(fit *ssm.Fitted, replications int, seed uint64, options ...ssm.Option) 
 		return nil, fmt.Errorf("%d of %d replications failed, which is too many to leave out; the first: %w", b.Failed, replications, cmp.Or(errs...))
 	} else if b.Failed > 0 {
 		b.Notes = append(b.Notes, fmt.Sprintf("%d replications failed and are left out, so Bias may be too low. The first: %v.", b.Failed, cmp.Or(errs...)))
+	}
+	if common := verdict.Recall(fit); common != nil {
+		b.LogLik, b.Observations = common.LogLik, common.Observations
+		floats.AddConst(float64(common.Coefficients), b.Draws)
+		b.Notes = append(b.Notes, "The log-likelihood is that of the fit's row in a comparison, so Bias has 1 for each coefficient that was estimated there.")
 	}
 	mean, sd := stat.MeanStdDev(b.Draws, nil)
 	b.Bias, b.StdErr, b.EIC = mean, sd/math.Sqrt(float64(len(b.Draws))), -2*b.LogLik+2*mean

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"kalmanac/internal/table"
 	"kalmanac/stdlib/chart"
 )
 
@@ -15,12 +16,8 @@ func (c *Comparison) Plot() *chart.Chart {
 	var values []float64
 	for _, r := range c.rows() {
 		name := r.Model
-		switch {
-		case r.Err != nil:
-		case !r.Converged:
+		if r.Err == nil && !r.Sound {
 			name = "NOT CONVERGED: " + name
-		case !r.Sound:
-			name = "UNSOUND: " + name
 		}
 		names, values = append(names, name), append(values, r.GIC)
 	}
@@ -43,7 +40,7 @@ func (t *Tuning) Plot() *chart.Chart {
 	}
 	weights, values := t.Weights, make([]float64, len(t.Rows))
 	for i, r := range t.Rows {
-		if values[i] = r.GIC; r.Err != nil || !r.Converged || !r.Sound {
+		if values[i] = r.GIC; r.Err != nil || !r.Sound {
 			values[i] = math.NaN()
 		}
 	}
@@ -63,4 +60,22 @@ func (t *Tuning) Plot() *chart.Chart {
 		return c.LogX()
 	}
 	return c
+}
+
+// Plot draws, for each likelihood ratio, the share of the simulated series that reach it.
+// An upright line marks the ratio of the data, and a line across marks 5%.
+func (s *Significance) Plot() *chart.Chart {
+	if s == nil || len(s.Ratios) == 0 {
+		return chart.Failed(errors.New("there is nothing to draw: the result must come from Test"))
+	}
+	sorted, n := slices.Sorted(slices.Values(s.Ratios)), float64(len(s.Ratios))
+	var x, share []float64
+	for i, ratio := range sorted {
+		x, share = append(x, ratio, ratio), append(share, 1-float64(i)/n, 1-float64(i+1)/n)
+	}
+	return chart.Overlay(
+		chart.Lines(x, share).Title("simulated"),
+		chart.Lines([]float64{s.Ratio, s.Ratio}, []float64{0, 1}).Title("the data, P = "+table.Digits(s.P, 3)),
+		chart.Lines([]float64{min(x[0], s.Ratio), max(x[len(x)-1], s.Ratio)}, []float64{0.05, 0.05}).Title("5%"),
+	).Labels("likelihood ratio", "share of series that reach it")
 }

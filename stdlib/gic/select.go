@@ -56,13 +56,13 @@ func Select(candidates []*ssm.Model, y series.Series, options ...ssm.Option) (*C
 	case len(candidates) > maxCandidates:
 		return nil, fmt.Errorf("there are %d candidates, and the limit is %d", len(candidates), maxCandidates)
 	}
-	spent, err := spentByAny(candidates, y, options)
+	dropped, err := foreseeDropped(candidates, y, options)
 	if err != nil {
 		return nil, err
 	}
 	rows := make([]Row, len(candidates))
 	err = each("Fitting candidates", len(rows), options, func(i int, options []ssm.Option) error {
-		rows[i] = fitRow(i, candidates[i].Name(), candidates[i], y, with(options, ssm.Omit(spent...)))
+		rows[i] = fitRow(i, candidates[i].Name(), candidates[i], y, with(options, ssm.Omit(dropped...)))
 		return nil
 	})
 	if err != nil {
@@ -71,18 +71,24 @@ func Select(candidates []*ssm.Model, y series.Series, options ...ssm.Option) (*C
 	return rank(rows, options)
 }
 
-// spentByAny foresees, from one climb of each, the observations that the comparison will
-// drop. That spares each candidate a second search.
-func spentByAny(candidates []*ssm.Model, y series.Series, options []ssm.Option) ([]int, error) {
-	spent := make([][]int, len(candidates))
+// foreseeDropped finds, from one climb of each candidate, the observations that the comparison
+// will drop. That spares each a second search.
+func foreseeDropped(candidates []*ssm.Model, y series.Series, options []ssm.Option) ([]int, error) {
+	rows := make([]Row, len(candidates))
 	ctx := progress.With(ssm.ContextOf(options...), nil)
-	err := parallel.Each(ctx, len(spent), func(i int) error {
-		if fit, err := ssm.Fit(candidates[i], y, with(options, ssm.Context(ctx), ssm.From(nil))...); err == nil && len(fit.Unidentified) == 0 {
-			spent[i] = fit.Derivatives.Spent
-		}
+	err := parallel.Each(ctx, len(rows), func(i int) error {
+		rows[i] = fitRow(i, "", candidates[i], y, with(options, ssm.Context(ctx), ssm.From(nil)))
 		return nil
 	})
-	return union(slices.Concat(spent...), nil), err
+	if err != nil {
+		return nil, err
+	}
+	refuseUnidentified(rows)
+	a, err := split(ctx, rows)
+	if err != nil {
+		return nil, err
+	}
+	return a.dropped, nil
 }
 
 // fitRow returns the row of a fit, or one of that name with the reason why there is no fit.

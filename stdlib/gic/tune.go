@@ -53,7 +53,7 @@ func Tune(model *ssm.Model, y series.Series, penalty ssm.Penalty, weights []floa
 		}
 	}
 	if t.Fit == nil {
-		return nil, errors.New("no weight can be chosen: at none is the fit a maximum with a positive definite J")
+		return nil, errors.New("no weight can be chosen: the fit converged at none")
 	}
 	return t, nil
 }
@@ -73,16 +73,17 @@ func (t *Tuning) report() table.Table {
 	}
 	report := table.Table{
 		Title:  "The weight of " + t.title,
-		Header: []string{"weight", "log-likelihood", "Bias", "GIC", "difference"},
-		Notes:  []string{"GIC chooses the weight " + table.Number(t.Weight) + "."},
+		Header: []string{"weight", "log-likelihood", "trace", "Bias", "GIC", "difference"},
+		Notes:  []string{t.conclusion()},
 	}
 	if last := len(t.Weights) - 1; last > 0 && t.Weight == t.Weights[last] {
 		report.Notes = append(report.Notes, "That is the largest tried: a larger one, or a simpler model, may be better still.")
 	}
 	var marks []string
 	for i, r := range t.Rows {
-		report.Rows = append(report.Rows, append([]string{table.Number(t.Weights[i])}, cells(3, r.LogLik, r.Bias, r.GIC, r.Delta)...))
-		marks, report.Notes = append(marks, r.mark()), appendNew(report.Notes, r.footnotes()...)
+		report.Rows = append(report.Rows, append([]string{table.Number(t.Weights[i])}, cells(3, r.LogLik, r.Trace, r.Bias, r.GIC, r.Delta)...))
+		marks = append(marks, r.mark())
 	}
+	report.Notes = append(report.Notes, footnotes(t.Rows)...)
 	return withMarks(report, marks)
 }

@@ -31,6 +31,8 @@ func (in *Information) restrict(gradient []float64, held []bool) (gain float64) 
 		}
 		if !held[i] && !pressed {
 			open = append(open, i)
+		} else {
+			in.held = append(in.held, in.Names[i])
 		}
 	}
 	if open == nil {

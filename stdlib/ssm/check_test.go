@@ -145,7 +145,7 @@ func TestASearchSaysWhereDerivativesFailedIt(t *testing.T) {
 	}
 }
 
-func TestAStartThatIsBarelyOrNotDeterminedGetsANote(t *testing.T) {
+func TestAStartThatIsNotDeterminedGetsANote(t *testing.T) {
 	onset := func(speed float64) Component {
 		x := make([]float64, 100)
 		for n := range x {
@@ -155,9 +155,8 @@ func TestAStartThatIsBarelyOrNotDeterminedGetsANote(t *testing.T) {
 	}
 	params := Params{"trend.var": 100, "noise.var": 16000}
 	for want, model := range map[string]*Model{
-		"say little of it": New(Trend(1), onset(0.8)),
-		"only 2 of the 3":  New(Trend(1), onset(0.1), Named("twin", onset(0.1))),
-		"":                 New(Trend(1), onset(0.1)),
+		"only 2 of the 3": New(Trend(1), onset(0.1), Named("twin", onset(0.1))),
+		"":                New(Trend(1), onset(0.1)),
 	} {
 		notes := strings.Join(must(Differentiate(model, series.Nile(), params))(t).Notes, " ")
 		if !strings.Contains(notes, want) || want == "" && notes != "" {

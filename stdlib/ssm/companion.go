@@ -26,6 +26,7 @@ func Trend(k int) Component {
 			a[j] = binomial
 		}
 		p := fixedCompanion("trend", fmt.Sprintf("Trend(%d)", k), a)
+		p.trend = true
 		p.fromFirst = func(x0, _ []float64, mean float64) {
 			for i := range x0 {
 				x0[i] = mean
@@ -43,7 +44,7 @@ func Seasonal(period int) Component {
 			return nil, fmt.Errorf("Seasonal(%d): the period must be from 2 to the limit of %d", period, maxStates)
 		}
 		p := fixedCompanion("seasonal", fmt.Sprintf("Seasonal(%d)", period), slices.Repeat([]float64{-1}, period-1))
-		p.seasonal = true
+		p.seasonal, p.wholePattern = true, true
 		p.fromFirst = func(x0, y []float64, mean float64) {
 			for i := range x0 {
 				if n := period - 1 - i; n < len(y) && finite(y[n]) {

@@ -43,7 +43,13 @@ type part struct {
 	lags     []lagGroup
 	seasonal bool // whether seasonal adjustment takes it out
 	named    []namedState
-	notes    []string // what a result that rests on this component must say
+
+	written      bool // by the user
+	trend        bool // its diffuse states are those of a polynomial, so it takes up any constant
+	wholePattern bool // they are those of every pattern of one period
+
+	notes     []string // what a result that rests on this component must say
+	startNote string   // and what it must say under the default start
 
 	// fromFirst sets the mean of the start FirstObservations, given the series and the mean of its first values.
 	fromFirst func(x0, y []float64, mean float64)
@@ -52,9 +58,6 @@ type part struct {
 	// parameters that are differentiated.
 	verify func(on timeline, p []float64, free []int) (notes []string, err error)
 }
-
-// isTrend reports whether the part is a built-in trend, whose diffuse level takes up any constant.
-func (p *part) isTrend() bool { return p.fromFirst != nil && !p.seasonal && len(p.diffuse) > 0 }
 
 // A namedState is a state that is of interest by itself, such as a slope.
 type namedState struct {

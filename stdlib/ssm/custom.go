@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
 	"kalmanac/internal/kalman"
 )
 
@@ -113,38 +111,16 @@ func declared(name string, params []Param) (middle []float64, err error) {
 	return middle, nil
 }
 
-// customPart describes a user's component. Where diffuse is nil it is decided from
-// middleF, which returns F by rows at the middle of the parameters' ranges.
-func customPart(name string, params []Param, s shape, diffuse []int, middleF func() []float64) (*part, error) {
+// customPart describes a user's component. Where diffuse is nil, it is decided from F.
+func customPart(name string, params []Param, s shape, diffuse []int, F func() transition) (*part, error) {
 	p := &part{
 		name: name, label: name, params: slices.Clone(params), states: s.states(), shocks: s.shocks(),
-		diffuse: diffuse, ownStart: s[matV0].given(),
+		diffuse: diffuse, ownStart: s[matV0].given(), written: true,
 	}
 	if diffuse != nil || p.ownStart || p.states == 0 {
 		return p, nil
 	}
-	F := middleF()
-	if slices.ContainsFunc(F, func(v float64) bool { return !finite(v) }) {
-		return nil, errors.New("F is not finite at the middle of the parameters' ranges (0 for Real, 1 for Variance), " +
-			"where the start is decided; list the diffuse states in Diffuse, or write []int{} for none")
-	}
-	if !stable(mat.NewDense(p.states, p.states, F)) {
-		p.diffuse = upTo(p.states)
-	}
-	return p, nil
-}
-
-// stable reports whether every eigenvalue of F is inside the unit circle. Rounding
-// scatters a multiple root widely, but not all of its copies inwards.
-func stable(F *mat.Dense) bool {
-	const rounding = 1e-9
-	if logDet, _ := mat.LogDet(F); logDet > -rounding { // which spares a long seasonal its eigenvalues
-		return false
-	}
-	var eigen mat.Eigen
-	return eigen.Factorize(F, mat.EigenNone) && !slices.ContainsFunc(eigen.Values(nil), func(z complex128) bool {
-		return math.Hypot(real(z), imag(z)) > 1-rounding
-	})
+	return p, p.chooseStart(F())
 }
 
 // A wording speaks of a component as its author wrote it.

@@ -50,17 +50,20 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 	if err != nil {
 		return nil, err
 	}
-	cautions, err := w.startNotes(result)
-	if err != nil {
+	logLik := result.Jet[0]
+	if err := w.toTarget(result, kalman.Hessian); err != nil {
 		return nil, err
 	}
-	notes = append(notes, cautions...)
+	notes = append(notes, w.startNotes(result)...)
+	if w.target == targetMarginal {
+		notes = append(notes, marginalNote)
+	}
 	if result.Blurred {
 		notes = append(notes, "The Hessian may have fewer than six digits, because a stationary component is very near the unit circle or a start is very wide; at this size of model and series, more would take too long.")
 	}
 	p, steps := len(free), len(w.data)
 	d := &Derivatives{
-		Names: m.Names(), LogLik: result.Jet[0], Gradient: make([]float64, p), Hessian: &mat.SymDense{}, Scores: &mat.Dense{},
+		Names: m.Names(), LogLik: logLik, Gradient: make([]float64, p), Hessian: &mat.SymDense{}, Scores: &mat.Dense{},
 		Observations: result.Terms, Spent: result.Spent, Notes: notes, model: m, values: values,
 	}
 	if p == 0 {

@@ -19,7 +19,12 @@ type Estimates struct {
 	// also holds if the errors are not Gaussian. Both are in the order of Rows.
 	Covariance, Sandwich *mat.SymDense
 
-	fit *Fitted
+	// Coefficients are the constant effects, such as those of regressions. Their standard errors
+	// take the parameters as known.
+	Coefficients []Coefficient
+
+	fit     *Fitted
+	failure error // why there are no Coefficients
 }
 
 // An Estimate is one fitted parameter.
@@ -43,10 +48,16 @@ func (f *Fitted) Estimates(level float64) (*Estimates, error) {
 	if err := checkLevel(level); err != nil {
 		return nil, err
 	}
+	e := f.parameterEstimates(level)
+	e.Coefficients, e.failure = f.coefficients()
+	return e, nil
+}
+
+func (f *Fitted) parameterEstimates(level float64) *Estimates {
 	in, m := f.Information, f.model
 	e := &Estimates{Level: level, Covariance: &mat.SymDense{}, Sandwich: &mat.SymDense{}, fit: f}
 	if len(in.Names) == 0 {
-		return e, nil
+		return e
 	}
 	classical, sandwich := in.covariances()
 	units := make([]float64, len(in.Names))
@@ -67,14 +78,17 @@ func (f *Fitted) Estimates(level float64) (*Estimates, error) {
 		robust[slices.Index(in.Names, name)] = math.NaN()
 	}
 	e.Covariance, e.Sandwich = scaled(classical, units), scaled(sandwich, robust)
-	z := -distuv.UnitNormal.Quantile((1 - level) / 2)
+	z := e.deviations()
 	for at, i := range m.free() {
 		row := &e.Rows[at]
 		row.Classical = m.params[i].uncertainty(row.Value, units[at]*math.Sqrt(classical.At(at, at)), z)
 		row.Sandwich = m.params[i].uncertainty(row.Value, robust[at]*math.Sqrt(sandwich.At(at, at)), z)
 	}
-	return e, nil
+	return e
 }
+
+// deviations returns how many standard errors an interval reaches on each side.
+func (e *Estimates) deviations() float64 { return -distuv.UnitNormal.Quantile((1 - e.Level) / 2) }
 
 func checkLevel(level float64) error {
 	if !(level > 0 && level < 1) {

@@ -37,14 +37,19 @@ type Fitted struct {
 	// Maxima are the other local maxima that a global search met, highest first.
 	Maxima []Maximum
 
-	// Derivatives are those of the log-likelihood at Params.
+	// Derivatives are those of the log-likelihood at Params, or those of the marginal one if
+	// the fit maximised it.
 	Derivatives *Derivatives
 	Information *Information
 
 	model    *Model
 	y        series.Series
 	values   []float64
-	settings settings // those it was fitted with
+	settings settings  // those it was fitted with
+	heights  []float64 // of the maximised function, at the fit and at each of Maxima
+	outdated bool      // it was saved before fits maximised the marginal likelihood, and needs that
+
+	comparisonHandle
 }
 
 // A Maximum is a local maximum of the likelihood.
@@ -64,6 +69,9 @@ var stopWords = map[climb.Stop]string{
 //
 // A climb takes quasi-Newton steps on the exact gradient and finishes on the exact
 // Hessian. It keeps AR parts stationary and MA parts invertible.
+//
+// Where a parameter acts on a diffuse state, as the width of a gradual onset does, [LogLik]
+// would pull its estimate, and Fit maximises the marginal likelihood instead.
 func Fit(model *Model, y series.Series, options ...Option) (*Fitted, error) {
 	pr, err := newProblem(model, y, 0, options)
 	if err != nil {
@@ -90,6 +98,9 @@ func (pr *problem) fit() (*Fitted, error) {
 	}
 	if err := w.verifyStart(scales.defaults); err != nil {
 		return nil, err
+	}
+	if pr.target == targetByModel {
+		pr.target = w.targetAt(scales.defaults)
 	}
 	s := surface{w, newCoordinates(pr.model, free, scales.defaults, scales.units), scales}
 	peaks, err := s.peaks()
@@ -118,10 +129,7 @@ func (s surface) peaks() ([]peak, error) {
 func (s surface) climbFrom(values []float64) (peak, error) {
 	q, err := s.begin(s.point(values))
 	if q == nil && err == nil { // say why there is no likelihood
-		if _, err = s.evaluate(values, s.axes, kalman.Gradient); err == nil && s.penalty != nil {
-			_, err = s.penalty(values, s.axes, 1)
-		}
-		if err == nil {
+		if _, err = s.objective(values, s.axes, kalman.Gradient); err == nil {
 			err = errors.New("the fit cannot start at these values: they are outside the bounds that it keeps to")
 		}
 	}

@@ -92,7 +92,7 @@ func (f Formula) define() (*part, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
-	p, err := customPart(f.Name, f.Params, c.shape, f.Diffuse, func() []float64 { return c.openingF(middle) })
+	p, err := customPart(f.Name, f.Params, c.shape, f.Diffuse, func() transition { return c.transition(middle) })
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
@@ -222,19 +222,19 @@ func (c *parsedFormula) newSheet(cells []cell, in ...int) *sheet {
 	return s
 }
 
-// openingF returns F by rows at n = 1, with each covariate at its first value.
-func (c *parsedFormula) openingF(p []float64) []float64 {
+// transition takes F at n = 1, with each covariate at its first value.
+func (c *parsedFormula) transition(p []float64) (t transition) {
 	var opening [][]float64
 	for _, x := range c.covariates {
 		opening = append(opening, []float64{firstValue(x.Values())})
 	}
 	nodes := slices.Concat(c.matrices[matF]...)
-	run, F := c.graph.Compile(nodes).Run(p), make([]float64, len(nodes))
+	run := c.graph.Compile(nodes).Run(p)
 	run.At(1, opening)
-	for k := range F {
-		F[k] = run.Value(k)
+	for k, node := range nodes {
+		t.middle, t.links = append(t.middle, run.Value(k)), append(t.links, node != expr.Zero)
 	}
-	return F
+	return t
 }
 
 // align returns the values at each step of the covariates that the matrices use.

@@ -123,7 +123,7 @@ func defineClosures(f TimeFunc, timed bool) (*part, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
-	p, err := customPart(f.Name, f.Params, c.shape, f.Diffuse, func() []float64 { return flat[:c.starts[matG]] })
+	p, err := customPart(f.Name, f.Params, c.shape, f.Diffuse, func() transition { return c.transition(middle, flat) })
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
@@ -132,6 +132,20 @@ func defineClosures(f TimeFunc, timed bool) (*part, error) {
 		p.verify = c.verify
 	}
 	return p, nil
+}
+
+// transition takes F from the flattened matrices at the middle. An entry that is zero there and
+// beside it is taken to be always so.
+func (c *closures) transition(middle, flat []float64) transition {
+	t, beside := transition{middle: flat[:c.starts[matG]]}, slices.Clone(middle)
+	for i, p := range c.params {
+		beside[i] += min(1, p.hi-middle[i]) / 1000
+	}
+	other, err := c.written(1, beside, undifferentiated)
+	for k, v := range t.middle {
+		t.links = append(t.links, v != 0 || err != nil || other[k] != 0)
+	}
+	return t
 }
 
 func (c *closures) notes() []string {

@@ -18,7 +18,7 @@ type profiler struct {
 
 // A foothold is the best that was found with the parameters held at some values.
 type foothold struct {
-	height float64 // the log-likelihood less any penalty, or -Inf where there is none
+	height float64 // of the function that the fit maximised, or -Inf where there is none
 	params Params
 }
 
@@ -31,7 +31,7 @@ func (f *Fitted) profiler(ctx context.Context, names ...string) (*profiler, erro
 	if f.Model() == nil {
 		return nil, errNoFit
 	}
-	p := &profiler{fit: f, ctx: ctx, top: foothold{f.LogLik - f.Penalty, f.model.named(f.values)}}
+	p := &profiler{fit: f, ctx: ctx, top: foothold{f.heights[0], f.model.named(f.values)}}
 	for _, name := range names {
 		i, err := f.model.find(name)
 		if err != nil {
@@ -106,11 +106,11 @@ func (p *profiler) holding(values []float64) *Model {
 	return p.fit.model.WithFixed(held)
 }
 
-// try replaces a foothold if the model has a fit that is higher.
+// try replaces a foothold if the model has a fit that is higher, at values that the profiled fit could have had.
 func (p *profiler) try(best *foothold, model *Model, options ...Option) error {
-	fit, err := Fit(model, p.fit.y, p.fit.inherited(p.fit.y, append(options, Context(p.ctx)))...)
-	if err == nil && fit.LogLik-fit.Penalty > best.height {
-		*best = foothold{fit.LogLik - fit.Penalty, fit.Params}
+	fit, err := Fit(model, p.fit.y, p.fit.inherited(p.fit.y, append(options, Context(p.ctx), maximising(p.fit.settings.target)))...)
+	if err == nil && fit.heights[0] > best.height && p.fit.model.lagsWithinBounds(fit.values) {
+		*best = foothold{fit.heights[0], fit.Params}
 	}
 	return p.ctx.Err()
 }
@@ -180,7 +180,8 @@ func (p *profiler) reach(from Params, side, depth float64) (float64, error) {
 // firstStep is the standard error of the only held parameter, or failing that a small change of its value.
 func (p *profiler) firstStep(value float64) float64 {
 	param := p.param(0)
-	if e, err := p.fit.Estimates(0.95); err == nil && value == p.top.params[param.name] {
+	if value == p.top.params[param.name] {
+		e := p.fit.parameterEstimates(0.95)
 		at := slices.IndexFunc(e.Rows, func(row Estimate) bool { return row.Name == param.name })
 		if step := e.Rows[at].Classical.StdErr; step > 0 {
 			return step

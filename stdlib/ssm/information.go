@@ -1,6 +1,7 @@
 package ssm
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"kalmanac/internal/kalman"
+	"kalmanac/internal/verdict"
 	"kalmanac/stdlib/series"
 )
 
@@ -42,6 +44,7 @@ type Information struct {
 
 	model  *Model
 	values []float64
+	held   []string // the parameters that have no open direction
 	folded []string // the parameters whose scores are dependent at these values alone
 
 	// The columns of open are the directions in θ that no bound closes, less any that the
@@ -72,7 +75,12 @@ func InformationAt(model *Model, y series.Series, params Params, options ...Opti
 }
 
 // examine adds to a fit what follows from its derivatives.
-func (w *worker) examine(f *Fitted) (err error) {
+func (w *worker) examine(f *Fitted) error {
+	notes, err := w.meanNotes(f.values)
+	if err != nil {
+		return err
+	}
+	f.Derivatives.Notes = append(f.Derivatives.Notes, notes...)
 	if f.Information, err = w.inform(f.Derivatives); err != nil {
 		return err
 	}
@@ -89,6 +97,22 @@ func (w *worker) examine(f *Fitted) (err error) {
 		if omitted {
 			f.Omitted = append(f.Omitted, n)
 		}
+	}
+	f.comparisonHandle = verdict.NewHandle(compared{f})
+	for _, m := range append([]Maximum{{f.Params, f.LogLik}}, f.Maxima...) {
+		height := m.LogLik
+		if w.penalty != nil || w.target == targetMarginal {
+			values, err := f.model.values(m.Params)
+			if err != nil {
+				return err
+			}
+			result, err := w.objective(values, nil, kalman.Value)
+			if err != nil {
+				return err
+			}
+			height = result.Jet[0]
+		}
+		f.heights = append(f.heights, height)
 	}
 	return nil
 }
@@ -107,7 +131,15 @@ func (w *worker) inform(d *Derivatives) (*Information, error) {
 		return nil, err
 	}
 	in.I, in.J = mat.NewSymDense(p, nil), mat.NewSymDense(p, nil)
-	in.I.SymOuterK(1/N, d.Scores.T())
+	scores := d.Scores
+	if w.target == targetMarginal {
+		efficient, err := w.efficientScores(d.values)
+		if err != nil {
+			return nil, err
+		}
+		scores = cmp.Or(efficient, scores)
+	}
+	in.I.SymOuterK(1/N, scores.T())
 	gradient, idle := make([]float64, p), make([]bool, p)
 	for i := range p {
 		gradient[i] = d.Gradient[i] - slope[i]

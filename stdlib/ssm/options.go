@@ -14,6 +14,7 @@ type settings struct {
 	from    Params // nil for a global search
 	omit    []int
 	forward bool
+	target  target
 
 	penalties []weighted
 }

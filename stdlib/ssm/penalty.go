@@ -14,8 +14,8 @@ import (
 )
 
 // A Penalty is a function of the parameters that a fit takes from the log-likelihood, such
-// as the negative log of a prior density. Make one with [Ridge] or [PenaltyFormula], and
-// apply it with [Penalize].
+// as the negative log of a prior density. Make one with [Ridge], [WeakPrior] or
+// [PenaltyFormula], and apply it with [Penalize].
 type Penalty struct {
 	label string
 	bind  func(*Model) (naturalPenalty, error)
@@ -197,7 +197,7 @@ func (m *Model) bindPenalties(penalties []weighted) (penalty, error) {
 	var weights []float64
 	for _, p := range penalties {
 		if p.bind == nil {
-			return nil, errors.New("ssm.Penalize: there is no penalty; make one with ssm.Ridge or ssm.PenaltyFormula")
+			return nil, errors.New("ssm.Penalize: there is no penalty; make one with ssm.Ridge, ssm.WeakPrior or ssm.PenaltyFormula")
 		}
 		if !(p.weight >= 0 && finite(p.weight)) {
 			return nil, fmt.Errorf("ssm.Penalize: the weight must be zero or positive, and finite, but is %g", p.weight)

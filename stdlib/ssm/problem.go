@@ -45,7 +45,7 @@ func newProblem(model *Model, y series.Series, beyond int, options []Option) (*p
 		if pr.x0, pr.v0, err = model.start.moments(model, pr.data); err != nil {
 			return nil, err
 		}
-	} else if slices.ContainsFunc(model.parts, (*part).isTrend) {
+	} else if slices.ContainsFunc(model.parts, func(p *part) bool { return p.trend }) {
 		pr.level = commonLevel(pr.data)
 	}
 	pr.data = append(pr.data, slices.Repeat([]float64{math.NaN()}, beyond)...)
@@ -93,6 +93,9 @@ func (pr *problem) bind() (err error) {
 func (pr *problem) verify(values []float64) (notes []string, err error) {
 	for i, p := range pr.model.parts {
 		found := p.notes
+		if p.startNote != "" && pr.model.start.kind == defaultStart {
+			found = append(slices.Clip(found), p.startNote)
+		}
 		if p.verify != nil {
 			free := slices.DeleteFunc(upTo(len(p.params)), func(j int) bool {
 				at := pr.model.uses[i][j]
@@ -122,7 +125,8 @@ func (pr *problem) place(n int) string {
 // A worker evaluates a problem, in one goroutine. Its buffers outlive the problem.
 type worker struct {
 	*problem
-	filter kalman.Filter
+	filter     kalman.Filter
+	regression kalman.Filter // for the marginal likelihood; ready once it has a series
 	assembly
 }
 
@@ -143,6 +147,7 @@ func (pr *problem) worker() *worker {
 func (w *worker) release() {
 	w.problem = nil
 	w.filter.Reset(nil, nil)
+	w.regression.Reset(nil, nil)
 	idleWorkers.Put(w)
 }
 

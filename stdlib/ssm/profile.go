@@ -123,17 +123,11 @@ func (p *profiler) chooseValues() (values []float64, err error) {
 	return values, err
 }
 
-// allMaxima returns the fit and then the other maxima, each less any penalty.
+// allMaxima returns the fit and then the other maxima, each with its height in the function that was maximised.
 func (f *Fitted) allMaxima() []Maximum {
-	all := append([]Maximum{{Params: f.model.named(f.values), LogLik: f.LogLik}}, f.Maxima...)
-	if penalty, _ := f.model.bindPenalties(f.settings.penalties); penalty != nil {
-		for i := range all {
-			if values, err := f.model.values(all[i].Params); err == nil {
-				if jet, err := penalty(values, nil, 0); err == nil {
-					all[i].LogLik -= jet[0]
-				}
-			}
-		}
+	all := append([]Maximum{{Params: f.model.named(f.values)}}, f.Maxima...)
+	for i := range min(len(all), len(f.heights)) {
+		all[i].LogLik = f.heights[i]
 	}
 	return all
 }
@@ -146,6 +140,9 @@ func (p *profiler) remarks(best foothold) ([]string, error) {
 	}
 	if best.height > p.top.height+negligibleGain {
 		notes = append(notes, fmt.Sprintf("The fit is not the global maximum: the log-likelihood is %s higher at %v.", table.Fixed(best.height-p.top.height, 4), best.params))
+	}
+	if p.fit.settings.target == targetMarginal {
+		notes = append(notes, "The log-likelihood here is the marginal one.")
 	}
 	if p.fit.settings.penaltyName() != "" {
 		notes = append(notes, "The log-likelihood here is less the penalty.")

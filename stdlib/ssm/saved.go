@@ -35,6 +35,7 @@ type savedFit struct {
 	Series       savedSeries    `json:"series"`
 	Omitted      []int          `json:"omitted,omitempty"`
 	Penalty      *savedPenalty  `json:"penalty,omitempty"`
+	Marginal     bool           `json:"marginal,omitempty"`
 	Params       Params         `json:"params"`
 	LogLik       float64        `json:"logLik"`
 	Observations int            `json:"observations"`
@@ -71,7 +72,7 @@ func (f *Fitted) Save(path string) error {
 		savedHeader: savedHeader{savedFormat, savedVersion},
 		Model:       f.model.Name(), Names: f.model.Names(), Series: fingerprint(f.y), Omitted: f.Omitted,
 		Params: f.model.named(f.values), LogLik: f.LogLik, Observations: f.Derivatives.Observations,
-		Converged: f.Converged, Stop: f.Stop, Boundary: f.Boundary,
+		Converged: f.Converged, Stop: f.Stop, Boundary: f.Boundary, Marginal: f.settings.target == targetMarginal,
 	}
 	if name := f.settings.penaltyName(); name != "" {
 		saved.Penalty = &savedPenalty{name, f.Penalty}
@@ -162,8 +163,12 @@ func (saved *savedFit) onto(model *Model, y series.Series, options []Option) (*F
 	if err := saved.Series.match(fingerprint(y)); err != nil {
 		return nil, fmt.Errorf("the fit is of another series: %w", err)
 	}
-	omit := Option{func(s *settings) { s.omit = saved.Omitted }}
-	w, values, err := start(model, y, saved.Params, 0, append(slices.Clip(options), omit))
+	asSaved := Option{func(s *settings) {
+		if s.omit, s.target = saved.Omitted, targetConditional; saved.Marginal {
+			s.target = targetMarginal
+		}
+	}}
+	w, values, err := start(model, y, saved.Params, 0, append(slices.Clip(options), asSaved))
 	if err != nil {
 		return nil, err
 	}
@@ -179,6 +184,9 @@ func (saved *savedFit) onto(model *Model, y series.Series, options []Option) (*F
 	f := &Fitted{
 		Params: model.named(values), LogLik: d.LogLik, Converged: saved.Converged, Stop: saved.Stop, Boundary: saved.Boundary,
 		Derivatives: d, model: model, y: y, values: values, settings: w.settings,
+	}
+	if f.outdated = !saved.Marginal && w.targetAt(values) == targetMarginal; f.outdated {
+		d.Notes = append(d.Notes, "This saved fit maximised LogLik, which pulls a parameter that acts on a diffuse state. Refit maximises the marginal likelihood, which does not.")
 	}
 	for _, other := range saved.Maxima {
 		if _, err := model.values(other.Params); err != nil {

@@ -173,12 +173,7 @@ func response(s *kalman.System, a int) float64 {
 // scalesWith reports whether four times the variances gives four times W, R and V0, and
 // the same F and H. It looks off the given values, whose zeros might hide a term.
 func (w *worker) scalesWith(variances []axis, values []float64) bool {
-	values = slices.Clone(values)
-	for _, i := range w.model.free() {
-		if p := w.model.params[i]; p.kind != varianceKind {
-			values[i] += 1e-5 * min(1, p.hi-values[i])
-		}
-	}
+	values = w.model.beside(values)
 	flatten := func(factor float64) (numbers []float64) {
 		system, err := w.assemble(values, nil, 0)
 		if err != nil {

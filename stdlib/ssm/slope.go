@@ -32,6 +32,7 @@ func sloped(label string, diffuse []int, f Formula) Component {
 			return nil, err
 		}
 		p.label, p.params[1].name, p.named = label, "slope.var", []namedState{{name: "slope", state: 1}}
+		p.trend, p.written = true, false
 		p.fromFirst = func(x0, _ []float64, mean float64) { x0[0] = mean }
 		return p, nil
 	})

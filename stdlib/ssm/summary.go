@@ -9,11 +9,14 @@ import (
 	"kalmanac/internal/table"
 )
 
-// String returns the parameters with their standard errors, and how the fit ended, as aligned text.
+// String returns the parameters and any coefficients with their standard errors, and how the fit ended, as aligned text.
 func (f *Fitted) String() string { return f.report().Text() }
 
 // HTML returns what String does, as an HTML table.
 func (f *Fitted) HTML() string { return f.report().HTML() }
+
+// LaTeX returns the table as a tabular environment.
+func (f *Fitted) LaTeX() string { return f.report().LaTeX() }
 
 func (f *Fitted) report() table.Table {
 	e, err := f.Estimates(0.95)
@@ -53,8 +56,12 @@ func (f *Fitted) outcome() string {
 func (f *Fitted) rivals() []string {
 	const shown = 4
 	var heights []string
-	for _, other := range f.Maxima[:min(shown, len(f.Maxima))] {
-		heights = append(heights, table.Fixed(other.LogLik, 4))
+	for i, other := range f.Maxima[:min(shown, len(f.Maxima))] {
+		if f.settings.target == targetMarginal && i+1 < len(f.heights) { // LogLik is not what ranks them
+			heights = append(heights, table.Fixed(f.heights[0]-f.heights[i+1], 4)+" lower")
+		} else {
+			heights = append(heights, table.Fixed(other.LogLik, 4))
+		}
 	}
 	if len(f.Maxima) > shown {
 		heights = append(heights, fmt.Sprintf("%d more", len(f.Maxima)-shown))
@@ -92,13 +99,17 @@ func (e *Estimates) report() table.Table {
 // table has a row for each parameter, with the given columns after its value.
 func (e *Estimates) table(header []string, columns func(Estimate) []float64) table.Table {
 	t := table.Table{Header: append([]string{"parameter", "estimate"}, header...), MaxRows: -1}
-	noted := slices.ContainsFunc(e.Rows, func(row Estimate) bool { return row.Note != "" })
+	rows := slices.Concat(e.Rows, e.coefficientRows())
+	noted := slices.ContainsFunc(rows, func(row Estimate) bool { return row.Note != "" })
 	if noted {
 		t.Align = slices.Concat([]table.Align{table.Left}, slices.Repeat([]table.Align{table.Right}, len(t.Header)-1), []table.Align{table.Left})
 		t.Header = append(t.Header, "note")
 	}
-	for _, row := range e.Rows {
-		cells := []string{row.Name, table.Number(row.Value)}
+	for _, row := range rows {
+		cells := []string{row.Name, ""}
+		if !math.IsNaN(row.Value) {
+			cells[1] = table.Number(row.Value)
+		}
 		for _, v := range columns(row) {
 			if math.IsNaN(v) {
 				cells = append(cells, "")
@@ -112,7 +123,22 @@ func (e *Estimates) table(header []string, columns func(Estimate) []float64) tab
 		t.Rows = append(t.Rows, cells)
 	}
 	t.Notes = e.fit.Information.remarks()
+	if e.failure != nil {
+		t.Notes = append(t.Notes, "The coefficients could not be estimated: "+e.failure.Error()+".")
+	}
 	return t
+}
+
+func (e *Estimates) coefficientRows() (rows []Estimate) {
+	none := Uncertainty{math.NaN(), math.NaN(), math.NaN()}
+	for _, c := range e.Coefficients {
+		row := Estimate{c.Name, c.Estimate, none, none, "coefficient, not determined"}
+		if !math.IsNaN(c.Estimate) {
+			row.Classical, row.Note = Real(c.Name).uncertainty(c.Estimate, c.StdErr, e.deviations()), "coefficient"
+		}
+		rows = append(rows, row)
+	}
+	return rows
 }
 
 func (in *Information) remarks() []string {

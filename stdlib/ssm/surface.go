@@ -31,14 +31,7 @@ func (s surface) jet(values []float64, want kalman.Want) (*kalman.Result, error)
 	if want == kalman.Value {
 		axes = nil
 	}
-	result, err := s.evaluate(values, axes, want)
-	if err == nil && s.penalty != nil {
-		var jet []float64
-		jet, err = s.penalty(values, axes, want.Order())
-		for k, v := range jet {
-			result.Jet[k] -= v
-		}
-	}
+	result, err := s.objective(values, axes, want)
 	if slope, ok := errors.AsType[slopeError](err); ok {
 		s.obstacle.meet(slope)
 	}
@@ -77,7 +70,14 @@ func (s surface) Value(x []float64) (float64, error) {
 func (s surface) Gradient(x, g []float64) (float64, error) {
 	s.filter.Rough, s.filter.Concentrate = true, s.homogeneous
 	defer func() { s.filter.Rough, s.filter.Concentrate = false, false }()
-	result, err := s.jet(s.values(x), kalman.Gradient)
+	var result *kalman.Result
+	var err error
+	if s.homogeneous && s.target == targetMarginal { // the filter cannot, so only the scale is needed
+		result, err = s.evaluate(s.values(x), nil, kalman.Value)
+		err = unlessValueError(err)
+	} else {
+		result, err = s.jet(s.values(x), kalman.Gradient)
+	}
 	stretch := 1.0
 	if result != nil && s.homogeneous && result.Scale == 0 {
 		stretch = math.Sqrt(result.Squares / float64(result.Terms))

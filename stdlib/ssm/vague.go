@@ -40,7 +40,7 @@ func (w *worker) vagueStandIn(values []float64, spent []int) (*problem, error) {
 	mean, variance := stat.MeanVariance(observed(w.data), nil)
 	x0, offset, unplaced := make([]float64, system.States), 0, mean
 	for _, p := range w.model.parts {
-		if p.isTrend() {
+		if p.trend {
 			p.fromFirst(x0[offset:][:p.states], nil, unplaced)
 			unplaced = 0
 		}
@@ -65,9 +65,8 @@ func (s surface) peaksByStandIn() ([]peak, error) {
 	if len(s.widenedFor) == 0 {
 		return nil, nil
 	}
-	// Where a parameter acts on a diffuse state, the two differ by more than a constant.
-	if system, err := s.assemble(s.defaults, s.axes, 1); err != nil || system.DiffuseMoves() {
-		return nil, unlessValueError(err)
+	if s.targetAt(s.defaults) == targetMarginal { // the two differ by more than a constant
+		return nil, nil
 	}
 	pr, err := s.vagueStandIn(s.defaults, s.widenedFor)
 	if err != nil {

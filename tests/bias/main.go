@@ -1,31 +1,102 @@
-// Bias measures whether GIC's Bias is right, and prints the table in docs/criteria.md.
+// Bias measures whether Kalmanac's verdicts are right, and prints the tables in docs/criteria.md.
 //
-// It simulates a local level model, and sets the true optimism of the fitted log-likelihood
-// beside the number of parameters, the mean Bias and the mean bootstrap bias.
+//	go run ./tests/bias optimism   the true optimism of a fit, beside Bias and the bootstrap's
+//	go run ./tests/bias useless    how often a component that is not there comes first
+//	go run ./tests/bias real       how often one that is there does
+//	go run ./tests/bias test       how often gic.Test rejects a true model at 5%
+//	go run ./tests/bias onset      how often the interval for an onset's width covers it
+//	go run ./tests/bias many FILE  how many rows are a basis for a choice, on a file of real series
 package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
+	"regexp"
+	"strings"
+)
+
+var (
+	count      = flag.Int("series", 400, "series for each design")
+	seed       = flag.Uint64("seed", 1, "of the random numbers")
+	components = flag.String("components", "", "a regular expression that chooses rows")
+	columns    = flag.String("backgrounds", "", "a regular expression that chooses columns")
 )
 
 func main() {
-	replications := flag.Int("replications", 4000, "series for each row")
-	resamples := flag.Int("resamples", 2, "bootstrap replicates of each series")
-	seed := flag.Uint64("seed", 1, "of the random numbers")
 	flag.Parse()
+	if err := run(context.Background(), flag.Arg(0)); err != nil {
+		log.Fatal(err)
+	}
+}
 
-	fmt.Println("| Noise | N | True bias | p | Mean Bias | Mean EIC bias | Spread of Bias |")
-	fmt.Println("|---|--:|--:|--:|--:|--:|--:|")
-	for _, noise := range []noise{gaussian, heavyTailed} {
-		for _, n := range []int{100, 1000} {
-			r, err := study{noise, n, *replications, *resamples, *seed}.run(context.Background())
+func run(ctx context.Context, name string) error {
+	switch name {
+	case "optimism":
+		return printOptimism(ctx, 10**count, *seed)
+	case "useless":
+		return printTable(additions, func(t trial, a addition) (string, error) {
+			share, _, err := t.wins(ctx, a, 0)
+			return percent(share), err
+		})
+	case "real":
+		return printTable(additions, func(t trial, a addition) (string, error) {
+			size, err := t.realSize(ctx, a)
 			if err != nil {
-				log.Fatal(err)
+				return "", err
 			}
-			fmt.Printf("| %s | %d | %v | %d | %v | %v | %.2f |\n", noise.name, n, r.truth, len(truth), r.gic, r.eic, r.gic.spread)
+			share, gain, err := t.wins(ctx, a, size)
+			return fmt.Sprintf("%s (%.0f)", percent(share), gain), err
+		})
+	case "test":
+		return printTable(additions, func(t trial, a addition) (string, error) {
+			share, err := t.rejections(ctx, a)
+			return fmt.Sprintf("%.1f", 100*share), err
+		})
+	case "onset":
+		return printTable([]addition{{name: "Onset"}}, func(t trial, _ addition) (string, error) {
+			share, err := t.onsetCoverage(ctx)
+			return percent(share), err
+		})
+	case "many":
+		return printMany(ctx, flag.Arg(1))
+	}
+	return errors.New("name a study: optimism, useless, real, test, onset or many")
+}
+
+func percent(share float64) string { return fmt.Sprintf("%.0f", 100*share) }
+
+// printTable prints a row for each component and a column for each background, as Markdown.
+func printTable(rows []addition, measure func(trial, addition) (string, error)) error {
+	chosenRow, err1 := regexp.Compile(*components)
+	chosenColumn, err2 := regexp.Compile(*columns)
+	if err := errors.Join(err1, err2); err != nil {
+		return err
+	}
+	var trials []trial
+	fmt.Print("| Component |")
+	for i, b := range backgrounds() {
+		if chosenColumn.MatchString(b.String()) {
+			trials = append(trials, trial{b, *count, *seed<<16 + 2*uint64(i)})
+			fmt.Printf(" %v |", b)
 		}
 	}
+	fmt.Println("\n|---|" + strings.Repeat("--:|", len(trials)))
+	for _, a := range rows {
+		if !chosenRow.MatchString(a.name) {
+			continue
+		}
+		fmt.Printf("| %s |", a.name)
+		for _, t := range trials {
+			cell, err := measure(t, a)
+			if err != nil {
+				return fmt.Errorf("%s: %w", a.name, err)
+			}
+			fmt.Printf(" %s |", cell)
+		}
+		fmt.Println()
+	}
+	return nil
 }

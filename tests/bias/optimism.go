@@ -99,3 +99,19 @@ func (s study) simulate(random *rand.Rand) series.Series {
 	}
 	return series.Of(values)
 }
+
+func printOptimism(ctx context.Context, replications int, seed uint64) error {
+	const resamples = 2 // bootstrap replicates of each series
+	fmt.Println("| Noise | N | True bias | p | Mean Bias | Mean EIC bias | Spread of Bias |")
+	fmt.Println("|---|--:|--:|--:|--:|--:|--:|")
+	for _, noise := range []noise{gaussian, heavyTailed} {
+		for _, n := range []int{100, 1000} {
+			r, err := study{noise, n, replications, resamples, seed}.run(ctx)
+			if err != nil {
+				return err
+			}
+			fmt.Printf("| %s | %d | %v | %d | %v | %v | %.2f |\n", noise.name, n, r.truth, len(truth), r.gic, r.eic, r.gic.spread)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,182 @@
+package verdict
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// A design is the regression that a fit's diffuse states make. Trends, seasonal patterns and
+// harmonics are known by the sequences that it can fit, so the way a model is written does not matter.
+type design struct {
+	*Form
+	observed []int // the steps of Y that the vectors below are taken at
+
+	states  []int // the diffuse states, but for those of Trends
+	columns [][]float64
+	moving  []bool // by state
+
+	all     span  // of the trends and the columns
+	order   int   // the span holds the polynomials of a lower degree than this
+	periods []int // of the whole seasonal patterns that it holds; none divides another
+}
+
+// maxOrder is the highest order of a trend that is looked for.
+const maxOrder = 6
+
+// maxDesign is the most numbers that a design may have.
+const maxDesign = 100_000_000
+
+func newDesign(ctx context.Context, fit Fit) (*design, error) {
+	form, err := fit.Form(ctx)
+	if err != nil {
+		return nil, err
+	}
+	d := &design{Form: form, moving: form.System.MovingStates()}
+	for n, y := range form.Y {
+		if !math.IsNaN(y) {
+			d.observed = append(d.observed, n)
+		}
+	}
+	inTrends := slices.Concat(form.Trends...)
+	d.states = slices.DeleteFunc(slices.Clone(form.System.Diffuse), func(i int) bool { return slices.Contains(inTrends, i) })
+	if numbers := len(d.states) * len(form.Y); numbers > maxDesign {
+		return nil, fmt.Errorf("its diffuse states times its observations are %d, and the limit in a comparison of coefficients is %d", numbers, maxDesign)
+	}
+	paths, err := form.System.DiffuseDesign(ctx, d.states, len(form.Y))
+	if err != nil {
+		return nil, err
+	}
+	for _, path := range paths {
+		column := d.atObserved(func(n int) float64 { return path[n] })
+		if size := norm(column); math.IsNaN(size) || math.IsInf(size, 0) {
+			return nil, errors.New("the effect of a diffuse state overflows; the model is explosive")
+		}
+		d.columns = append(d.columns, column)
+	}
+	if d.all, err = d.spanOf(ctx, d.columns); err != nil {
+		return nil, err
+	}
+	for d.order < maxOrder && d.all.holds(d.power(d.order)) {
+		d.order++
+	}
+	for period := len(d.all) + 1; period >= 2 && ctx.Err() == nil; period-- {
+		if !dividesAny(period, d.periods) && d.holdsWhole(period) {
+			d.periods = append(d.periods, period)
+		}
+	}
+	return d, ctx.Err()
+}
+
+func (d *design) atObserved(value func(n int) float64) []float64 {
+	v := make([]float64, len(d.observed))
+	for i, n := range d.observed {
+		v[i] = value(n)
+	}
+	return v
+}
+
+// spanOf returns the span of the known trends and the columns. The columns of a trend are
+// nearly parallel, so exact polynomials go in first.
+func (d *design) spanOf(ctx context.Context, columns [][]float64) (span, error) {
+	order := 0
+	for _, states := range d.Trends {
+		order = max(order, len(states))
+	}
+	for k, below := 1, 0; k <= min(maxOrder, len(columns)); k++ {
+		polynomials, count := d.polynomials(k), 0
+		for _, column := range columns {
+			if norm(column) > 0 && polynomials.holds(column) {
+				count++
+			}
+		}
+		if count >= k && count > below {
+			order = max(order, k)
+		}
+		below = count
+	}
+	s := d.polynomials(order)
+	for _, column := range columns {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		s.add(column)
+	}
+	return s, nil
+}
+
+// power returns that power of the time, which is scaled to run from -1 to 1.
+func (d *design) power(degree int) []float64 {
+	first, last := float64(d.observed[0]), float64(d.observed[len(d.observed)-1])
+	return d.atObserved(func(n int) float64 {
+		return math.Pow((2*float64(n)-first-last)/max(last-first, 1), float64(degree))
+	})
+}
+
+func (d *design) polynomials(order int) (s span) {
+	for degree := range order {
+		s.add(d.power(degree))
+	}
+	return s
+}
+
+// holdsWhole reports whether the design can fit every pattern of a period that adds up to
+// zero. If it cannot, it misses a random one.
+func (d *design) holdsWhole(period int) bool {
+	random, pattern := rand.New(rand.NewPCG(1, uint64(period))), make([]float64, period)
+	for i := range period - 1 {
+		pattern[i] = 1 + random.Float64()
+		pattern[period-1] -= pattern[i]
+	}
+	return d.all.holds(d.atObserved(func(n int) float64 { return pattern[n%period] }))
+}
+
+// regularPaths returns exact regressors for a trend of the design's order and whole patterns of the periods.
+func (d *design) regularPaths(periods []int) (paths []func(n int) float64) {
+	for degree := range d.order {
+		paths = append(paths, func(n int) float64 { return math.Pow(float64(n), float64(degree)) })
+	}
+	for _, period := range periods {
+		for season := 1; season < period; season++ {
+			paths = append(paths, func(n int) float64 {
+				switch n % period {
+				case season:
+					return 1
+				case 0:
+					return -1
+				}
+				return 0
+			})
+		}
+	}
+	return paths
+}
+
+// regular returns the span of the design's trend and of whole patterns of the periods.
+func (d *design) regular(periods []int) span {
+	s := d.polynomials(d.order)
+	for _, path := range d.regularPaths(periods)[d.order:] {
+		s.add(d.atObserved(path))
+	}
+	return s
+}
+
+// hasHarmonic reports whether the design has harmonic j of a period, and the span of others lacks it.
+func (d *design) hasHarmonic(j, period int, others span) bool {
+	for _, wave := range []func(float64) float64{math.Cos, math.Sin} {
+		v := d.atObserved(func(n int) float64 {
+			return wave(2 * math.Pi * float64(j*(n+d.First)%period) / float64(period))
+		})
+		if norm(v) > 1e-6 && d.all.holds(v) && !others.holds(v) {
+			return true
+		}
+	}
+	return false
+}
+
+func dividesAny(period int, others []int) bool {
+	return slices.ContainsFunc(others, func(other int) bool { return other%period == 0 })
+}

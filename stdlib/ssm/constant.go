@@ -1,0 +1,86 @@
+package ssm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"kalmanac/internal/table"
+)
+
+// Constant returns a mean that never changes, for a model whose other components have the mean
+// zero, as [AR], [ARMA] and [Cycle] do. It starts diffuse, and a fit shows its estimate.
+func Constant() Component {
+	return builtin(func() (*part, error) {
+		p := regression("constant", "Constant()", []string{""}, func(on timeline) ([][]float64, error) {
+			return [][]float64{slices.Repeat([]float64{1}, on.steps)}, nil
+		})
+		p.trend = true
+		p.fromFirst = func(x0, _ []float64, mean float64) { x0[0] = mean }
+		return p, nil
+	})
+}
+
+// plainMean is how many standard errors from zero the mean of the data must be to get a note.
+const plainMean = 5
+
+// meanNotes says so if the model has no mean and the data plainly have one. The fit itself cannot
+// tell, because a root near 1 takes the place of the mean.
+func (w *worker) meanNotes(values []float64) ([]string, error) {
+	m := w.model
+	if m.start.kind != defaultStart || slices.ContainsFunc(m.parts, func(p *part) bool { return p.trend || p.ownStart }) {
+		return nil, nil
+	}
+	rest, err := w.lessDiffuseEffects(values)
+	if len(rest) < 3 || err != nil {
+		return nil, err
+	}
+	mean, deviation := stat.MeanStdDev(rest, nil)
+	persistence := min(max(stat.Correlation(rest[1:], rest[:len(rest)-1], nil), 0), 0.99)
+	stdErr := deviation * math.Sqrt((1+persistence)/(1-persistence)/float64(len(rest)))
+	if !(math.Abs(mean) > plainMean*stdErr) {
+		return nil, nil
+	}
+	return []string{fmt.Sprintf("The model has no mean, but the data plainly have one, of about %s. That distorts the estimates and the forecasts: add ssm.Constant(), or a trend.",
+		table.Digits(stat.Mean(observed(w.data), nil), 4))}, nil
+}
+
+// lessDiffuseEffects returns the observed values less what the diffuse states can fit, or
+// nothing if those can fit a constant.
+func (w *worker) lessDiffuseEffects(values []float64) ([]float64, error) {
+	system, err := w.assemble(values, nil, 0)
+	y := observed(w.data)
+	if err != nil || len(system.Diffuse) == 0 {
+		return y, err
+	}
+	if affordable("", 4*float64(len(w.data))*float64(len(system.Diffuse))) != nil {
+		return nil, nil
+	}
+	design, err := system.DiffuseDesign(w.ctx, system.Diffuse, len(w.data))
+	if err != nil {
+		return nil, err
+	}
+	X, Y := mat.NewDense(len(y), len(design), nil), mat.NewDense(len(y), 2, nil)
+	for j, path := range design {
+		var column []float64
+		for n, v := range w.data {
+			if finite(v) {
+				column = append(column, path[n])
+			}
+		}
+		if length := floats.Norm(column, 2); length > 1e-150 && finite(length) {
+			X.SetCol(j, floats.ScaleTo(column, 1/length, column))
+		}
+	}
+	Y.SetCol(0, y)
+	Y.SetCol(1, slices.Repeat([]float64{1}, len(y)))
+	_, rest := leastSquares(X, Y)
+	if largest(mat.Col(nil, 1, rest)) < 1e-6 {
+		return nil, nil
+	}
+	return mat.Col(nil, 0, rest), nil
+}

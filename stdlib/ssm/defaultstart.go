@@ -1,0 +1,86 @@
+package ssm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/graph/topo"
+	"gonum.org/v1/gonum/mat"
+)
+
+//lint:file-ignore ST1005 The messages begin with the names of matrices.
+
+// A transition is what the default start of a user's component is decided from.
+type transition struct {
+	middle []float64 // F by rows, at the middle of the parameters' ranges
+	links  []bool    // by rows, the entries of F that are not always zero
+}
+
+// chooseStart makes all the states diffuse unless F is stable. It leaves a note if some of them could start stationary.
+func (p *part) chooseStart(t transition) error {
+	if slices.ContainsFunc(t.middle, func(v float64) bool { return !finite(v) }) {
+		return errors.New("F is not finite at the middle of the parameters' ranges (0 for Real, 1 for Variance), " +
+			"where the start is decided; list the diffuse states in Diffuse, or write []int{} for none")
+	}
+	F := mat.NewDense(p.states, p.states, t.middle)
+	if stable(F) {
+		return nil
+	}
+	p.diffuse = upTo(p.states)
+	if needed := mustBeDiffuse(F, t.links); len(needed) > 0 && len(needed) < p.states {
+		p.startNote = fmt.Sprintf("all its %d states start diffuse by default, although a block of %d is stationary. That costs observations and changes the estimates. To start that block stationary, write Diffuse: []int{%s}.",
+			p.states, p.states-len(needed), commas(needed))
+	}
+	return nil
+}
+
+// mustBeDiffuse returns the states of the blocks of F that are not stable, and those that they feed.
+func mustBeDiffuse(F *mat.Dense, links []bool) (states []int) {
+	m, _ := F.Dims()
+	feeds := simple.NewDirectedGraph()
+	for i := range m {
+		feeds.AddNode(simple.Node(i))
+	}
+	for k, linked := range links {
+		if linked && k/m != k%m {
+			feeds.SetEdge(simple.Edge{F: simple.Node(k % m), T: simple.Node(k / m)})
+		}
+	}
+	for _, nodes := range slices.Backward(topo.TarjanSCC(feeds)) { // each block after those that feed it
+		block, fed := mat.NewDense(len(nodes), len(nodes), nil), false
+		for a, i := range nodes {
+			fed = fed || slices.ContainsFunc(states, func(j int) bool { return links[int(i.ID())*m+j] })
+			for b, j := range nodes {
+				block.Set(a, b, F.At(int(i.ID()), int(j.ID())))
+			}
+		}
+		if fed || len(nodes) == m || !stable(block) {
+			for _, i := range nodes {
+				states = append(states, int(i.ID()))
+			}
+		}
+	}
+	slices.Sort(states)
+	return states
+}
+
+// stable reports whether every eigenvalue of F is inside the unit circle. Rounding
+// scatters a multiple root widely, but not all of its copies inwards.
+func stable(F *mat.Dense) bool {
+	const rounding = 1e-9
+	if logDet, _ := mat.LogDet(F); logDet > -rounding { // which spares a long seasonal its eigenvalues
+		return false
+	}
+	var eigen mat.Eigen
+	return eigen.Factorize(F, mat.EigenNone) && !slices.ContainsFunc(eigen.Values(nil), func(z complex128) bool {
+		return math.Hypot(real(z), imag(z)) > 1-rounding
+	})
+}
+
+func commas(numbers []int) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers), "[]"), " ", ", ")
+}

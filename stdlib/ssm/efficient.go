@@ -1,0 +1,90 @@
+package ssm
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/kalman"
+)
+
+// The terms of the marginal likelihood are recursive residuals, and a parameter that acts on a
+// diffuse state turns those into each other. Their scores then have a large part that cancels in
+// the sum, and their outer product would overstate I many times over. So I comes from the scores
+// with those states known to start at their estimates, less what estimating them explains.
+
+// efficientScores returns those scores in θ, with a column for each free parameter. It returns
+// nil if the model has no likelihood with such a start.
+func (w *worker) efficientScores(values []float64) (*mat.Dense, error) {
+	axes, place := w.model.thetaAxes(values)
+	whole, err := w.assemble(values, axes, 1)
+	if err != nil {
+		return nil, err
+	}
+	system, first := whole.AfterLeadingGaps(w.data)
+	filter := &kalman.Filter{Y: w.data[first:], Level: w.level}
+	moving := system.MovingStates()
+	states := slices.DeleteFunc(slices.Clone(system.Diffuse), func(i int) bool { return !moving[i] })
+	if len(states) == 0 {
+		return nil, nil
+	}
+	design, err := system.StartDesign(w.ctx, states, len(filter.Y))
+	if err != nil {
+		return nil, err
+	}
+	system.Diffuse = slices.DeleteFunc(system.Diffuse, func(i int) bool { return moving[i] })
+	white, err := filter.Whiten(w.ctx, system, design)
+	if err != nil || len(white.Steps) == 0 {
+		return nil, w.ctx.Err()
+	}
+	var omitted []int
+	for _, n := range slices.Sorted(slices.Values(w.omit)) {
+		omitted = append(omitted, n-first)
+	}
+	white = white.Without(omitted)
+
+	steps := len(white.Steps)
+	X, lengths := mat.NewDense(steps, len(states), nil), make([]float64, len(states))
+	for j, x := range white.Regressors {
+		if lengths[j] = floats.Norm(x, 2); lengths[j] > 1e-150 {
+			X.SetCol(j, floats.ScaleTo(x, 1/lengths[j], x))
+		}
+	}
+	start, residuals := leastSquares(X, mat.NewDense(steps, 1, white.Y))
+	for j, state := range states {
+		if lengths[j] > 1e-150 {
+			system.Jet[0].X0 = append(system.Jet[0].X0, entry(state, 0, start.At(j, 0)/lengths[j]))
+		}
+	}
+	result, err := filter.Evaluate(w.ctx, system, kalman.Scores)
+	if err != nil {
+		return nil, w.ctx.Err()
+	}
+	scores := mat.NewDense(steps, len(w.model.free()), nil)
+	for row, n := range white.Steps {
+		floats.Scale(residuals.At(row, 0), X.RawRowView(row)) // the scores of the states' start
+		for a, i := range place {
+			scores.Set(row, i, result.Scores[n*len(axes)+a])
+		}
+	}
+	_, scores = leastSquares(X, scores)
+	return scores, nil
+}
+
+// leastSquares regresses the columns of Y on those of X, which are of about unit length or
+// zero. It leaves out the directions in which X is rounding.
+func leastSquares(X, Y *mat.Dense) (coefficients, residuals *mat.Dense) {
+	_, k := X.Dims()
+	_, columns := Y.Dims()
+	coefficients, residuals = mat.NewDense(k, columns, nil), new(mat.Dense)
+	var svd mat.SVD
+	if svd.Factorize(X, mat.SVDThin) {
+		if rank := len(slices.DeleteFunc(svd.Values(nil), func(v float64) bool { return v < 1e-9 })); rank > 0 {
+			svd.SolveTo(coefficients, Y, rank)
+		}
+	}
+	residuals.Mul(X, coefficients)
+	residuals.Sub(Y, residuals)
+	return coefficients, residuals
+}

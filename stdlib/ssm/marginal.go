@@ -1,0 +1,104 @@
+package ssm
+
+import (
+	"math"
+	"slices"
+
+	"kalmanac/internal/kalman"
+)
+
+// LogLik is conditional on the diffuse observations. Where a parameter acts on a diffuse state
+// through F or H, what those observations say of the state changes with the parameter, and that
+// pulls the estimate. A fit then maximises the marginal likelihood (Francke, Koopman and de Vos,
+// 2010), which is that of the contrasts of y that the diffuse states cannot reach. It is LogLik
+// plus Σ log r(n) / 2 over the innovation variances of the regression of y on the diffuse states.
+
+// A target is the likelihood that a fit maximises.
+type target int
+
+const (
+	targetByModel     target = iota // the marginal one if a free parameter acts on a diffuse state
+	targetConditional               // LogLik
+	targetMarginal
+)
+
+func maximising(t target) Option { return Option{func(s *settings) { s.target = t }} }
+
+const marginalNote = "A parameter acts on a diffuse state, so the fit maximises the marginal likelihood, and its derivatives and standard errors are those of the marginal likelihood."
+
+// targetAt returns the likelihood that the model needs. It also looks beside the values, whose zeros might hide a term.
+func (w *worker) targetAt(values []float64) target {
+	for _, at := range [][]float64{values, w.model.beside(values)} {
+		axes, _ := w.model.thetaAxes(at)
+		if system, err := w.assemble(at, axes, 1); err == nil && system.DiffuseMoves() {
+			return targetMarginal
+		}
+	}
+	return targetConditional
+}
+
+// beside returns the values with each free parameter but the variances a little larger.
+func (m *Model) beside(values []float64) []float64 {
+	values = slices.Clone(values)
+	for _, i := range m.free() {
+		if p := m.params[i]; p.kind != varianceKind {
+			values[i] += 1e-5 * min(1, p.hi-values[i])
+		}
+	}
+	return values
+}
+
+// toTarget turns the result that was just evaluated into that of the likelihood that is maximised.
+func (w *worker) toTarget(result *kalman.Result, want kalman.Want) error {
+	if w.target != targetMarginal || len(w.system.Diffuse) == 0 {
+		return nil
+	}
+	if w.regression.Y == nil {
+		zeros := make([]float64, len(w.data))
+		for n, y := range w.data {
+			zeros[n] = 0 * y // with its gaps
+		}
+		w.regression.Reset(zeros, w.omitted)
+	}
+	w.regression.Forward, w.regression.Rough, w.regression.Precise = w.filter.Forward, w.filter.Rough, w.filter.Precise
+	correction, err := w.regression.Evaluate(w.ctx, w.system.DiffuseRegression(), want)
+	if err != nil {
+		return w.explain(err)
+	}
+	for k, v := range correction.Jet {
+		result.Jet[k] -= v
+	}
+	for k, v := range correction.Scores {
+		result.Scores[k] -= v
+	}
+	result.Jet[0] -= float64(correction.Terms) * math.Log(2*math.Pi) / 2
+	return nil
+}
+
+// objective evaluates what a fit maximises: its likelihood less any penalty.
+func (w *worker) objective(values []float64, axes []axis, want kalman.Want) (*kalman.Result, error) {
+	result, err := w.evaluate(values, axes, want)
+	if err == nil {
+		err = w.toTarget(result, want)
+	}
+	if err != nil || w.penalty == nil {
+		return result, err
+	}
+	jet, err := w.penalty(values, axes, want.Order())
+	for k, v := range jet {
+		result.Jet[k] -= v
+	}
+	return result, err
+}
+
+// height returns the objective at the values, or -Inf where a fit could not go.
+func (w *worker) height(values []float64) (float64, error) {
+	if !w.model.lagsWithinBounds(values) {
+		return math.Inf(-1), nil
+	}
+	result, err := w.objective(values, nil, kalman.Value)
+	if err != nil {
+		return math.Inf(-1), unlessValueError(err)
+	}
+	return result.Jet[0], nil
+}

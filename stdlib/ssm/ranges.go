@@ -1,0 +1,131 @@
+package ssm
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/verdict"
+)
+
+// ranges returns the lines through the values along which a search could have found other
+// peaks: the range of each parameter but the variances, and the angle of each pair of AR roots.
+func (w *worker) ranges(values []float64, idle []string) (ranges []verdict.Range) {
+	m := w.model
+	c := newCoordinates(m, m.free(), values, make([]float64, len(values)))
+	var polynomials []polynomial
+	for _, run := range c.lags {
+		p := polynomial{lagRun: run}
+		for _, axis := range c.axes[run.from:][:run.count] {
+			p.params = append(p.params, axis.param)
+		}
+		if run.count > 0 && !slices.Contains(idle, m.params[p.params[0]].name) {
+			p.findRoots(values)
+			polynomials = append(polynomials, p)
+		}
+	}
+	for _, p := range polynomials {
+		if !p.moving {
+			ranges = append(ranges, w.angles(values, p, polynomials)...)
+		}
+	}
+	for i, axis := range c.axes {
+		param := m.params[axis.param]
+		inLags := slices.ContainsFunc(c.lags, func(run lagRun) bool { return i >= run.from && i < run.from+run.count })
+		if param.kind == varianceKind || inLags || slices.Contains(idle, param.name) {
+			continue
+		}
+		lo, hi := param.limits()
+		if param.kind == realKind { // wide enough for it as a frequency or as a period
+			reach := max(math.Abs(values[axis.param]), math.Pi/2)
+			lo, hi = values[axis.param]-reach, values[axis.param]+reach
+		}
+		ranges = append(ranges, verdict.Range{Name: param.name, Unbounded: param.kind == realKind, Height: func(position float64) (float64, error) {
+			moved := slices.Clone(values)
+			moved[axis.param] = lo + position*(hi-lo)
+			return w.height(moved)
+		}})
+	}
+	return ranges
+}
+
+// A polynomial is a lag polynomial whose coefficients are all free, with its inverse roots.
+type polynomial struct {
+	lagRun
+	params []int
+	roots  []complex128 // the two of a pair are neighbours, the upper one first
+}
+
+func (p *polynomial) findRoots(values []float64) {
+	companion := mat.NewDense(p.count, p.count, nil)
+	for j, i := range p.params {
+		companion.Set(0, j, p.sign()*values[i])
+		if j > 0 {
+			companion.Set(j, j-1, 1)
+		}
+	}
+	var eigen mat.Eigen
+	if eigen.Factorize(companion, mat.EigenNone) {
+		p.roots = eigen.Values(nil)
+	}
+}
+
+// turn sets the coefficients to those with the pair of roots from place k at another angle.
+func (p polynomial) turn(values []float64, k int, angle float64) {
+	roots := slices.Clone(p.roots)
+	roots[k] = cmplx.Rect(cmplx.Abs(roots[k]), angle)
+	roots[k+1] = cmplx.Conj(roots[k])
+	product := append([]complex128{1}, make([]complex128, len(roots))...)
+	for n, root := range roots {
+		for j := n + 1; j > 0; j-- {
+			product[j] -= root * product[j-1]
+		}
+	}
+	a := make([]float64, p.count)
+	for j := range a {
+		a[j] = -p.sign() * real(product[j+1])
+	}
+	// The other roots' neighbours have changed, which may carry a partial autocorrelation past its bound.
+	alone := lagGroup{0, p.count, p.moving}
+	partials := alone.partials(a)
+	for j, partial := range partials {
+		partials[j] = min(max(partial, -maxPartial), maxPartial)
+	}
+	alone.coefficients(a, partials)
+	for j, i := range p.params {
+		values[i] = a[j]
+	}
+}
+
+// nearlyCancels is the distance within which an MA root and an AR root make one feature of the spectrum.
+const nearlyCancels = 0.25
+
+// angles returns a range for each pair of complex roots of an AR polynomial. A pair of MA
+// roots that nearly cancels it turns with it.
+func (w *worker) angles(values []float64, ar polynomial, all []polynomial) (ranges []verdict.Range) {
+	for k, root := range ar.roots {
+		if imag(root) <= 0 {
+			continue
+		}
+		var ma polynomial
+		partner, distance := -1, nearlyCancels
+		for _, p := range all {
+			for j, other := range p.roots {
+				if p.moving && p.part == ar.part && imag(other) > 0 && cmplx.Abs(other-root) < distance {
+					ma, partner, distance = p, j, cmplx.Abs(other-root)
+				}
+			}
+		}
+		ranges = append(ranges, verdict.Range{Name: "the frequency of " + w.model.parts[ar.part].name, Height: func(position float64) (float64, error) {
+			moved, angle := slices.Clone(values), math.Pi*position
+			ar.turn(moved, k, angle)
+			if partner >= 0 {
+				ma.turn(moved, partner, angle+cmplx.Phase(ma.roots[partner])-cmplx.Phase(root))
+			}
+			return w.height(moved)
+		}})
+	}
+	return ranges
+}
