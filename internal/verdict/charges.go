@@ -22,45 +22,53 @@ type Charge struct {
 // Charges returns the parts of the bias of a fit's likelihood in a comparison. For an interior
 // fit with one peak and no estimated coefficient they are the trace alone.
 func Charges(ctx context.Context, fit Fit, common Common) (charges []Charge, err error) {
+	add := func(amount float64, reason string) {
+		if amount > 0 {
+			charges = append(charges, Charge{amount, reason})
+		}
+	}
 	err = fit.Neighbourhood(ctx, func(near *Neighbourhood) (err error) {
 		if charges, err = traceCharges(ctx, fit, near); err != nil {
 			return err
 		}
-		if near.Bound != nil {
-			charges = append(charges, Charge{float64(len(near.Bound)), "at a bound: " + strings.Join(near.Bound, ", ")})
-		}
-		if near.Idle != nil {
-			charges = append(charges, Charge{float64(len(near.Idle)), "without effect: " + strings.Join(near.Idle, ", ")})
-		}
+		add(float64(len(near.Bound)), "at a bound: "+strings.Join(near.Bound, ", "))
+		add(float64(len(near.Idle)), "without effect: "+strings.Join(near.Idle, ", "))
 		if near.Folded {
-			charges = append(charges, Charge{1, "for a fold onto a smaller model"})
+			add(1, "for a fold onto a smaller model")
 		}
-		chosen := float64(common.Coefficients)
 		if common.Coefficients == 1 {
-			charges = append(charges, Charge{chosen, "coefficient"})
-		} else if common.Coefficients > 1 {
-			charges = append(charges, Charge{chosen, "coefficients"})
+			add(1, "coefficient")
+		} else {
+			add(float64(common.Coefficients), "coefficients")
 		}
+		search := 0.0
 		for _, r := range near.Ranges {
-			peaks, err := countPeaks(r.Height)
+			peaks, err := r.peaks()
 			if err != nil {
 				return err
 			}
-			// A parameter whose sign does not matter has a mirror image of its peak, which is no rival.
-			if peaks = math.Round(peaks); peaks > 3 || peaks > 1 && !r.Unbounded {
-				charges = append(charges, Charge{math.Log(peaks), fmt.Sprintf("for %.0f peaks along %s", peaks, r.Name)})
-				chosen += math.Log(peaks)
-			}
+			add(math.Log(peaks), fmt.Sprintf("for %.0f peaks along %s", peaks, r.Name))
+			search += math.Log(peaks)
 		}
-		// Coefficients and peaks gain more where the parameters are estimated from few
-		// observations. This is the leading term by which AICc says so.
-		if chosen > 0 {
-			charges = append(charges, Charge{chosen * 2 * float64(near.Params+1) / float64(common.Observations), "for the series' length"})
-		}
+		add(smallSample(float64(near.Params), float64(common.Coefficients), search, float64(common.Observations)), "for a short series")
 		return nil
 	})
 	return charges, err
 }
+
+// peaks returns how many peaks along the range a search could choose among.
+func (r Range) peaks() (float64, error) {
+	peaks, err := countPeaks(r.Height)
+	if r.Unbounded && peaks <= 3 { // mirror images, as of a parameter whose sign does not matter
+		return 1, err
+	}
+	return math.Round(peaks), err
+}
+
+// smallSample returns what k coefficients and a search that costs m gain besides, because p
+// parameters adapt to them on only N observations. The first term is the leading one of AICc. The
+// factor of the second is the least whole one that keeps a useless wave in check at N = 60.
+func smallSample(p, k, m, N float64) float64 { return (2*k*(p+1) + 3*m*(p+k+m+1)) / N }
 
 // ordinaryShare is the most that one direction adds to the trace of an ordinary fit with
 // normal errors. Heavy tails raise it by the excess kurtosis over 2.

@@ -39,7 +39,8 @@ func (s *scan) sample(from, to float64) []float64 {
 		position := from + (to-from)*float64(i)/intervals
 		h, ok := s.known[position]
 		if !ok && s.err == nil {
-			h, s.err = s.height(position)
+			// Off the simple fractions, where a wave would fall on a season's harmonic.
+			h, s.err = s.height(position + 0.03*position*(1-position))
 			s.known[position] = h
 		}
 		heights[i] = h

@@ -1,6 +1,7 @@
 package ssm
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -40,7 +41,8 @@ type Estimate struct {
 type Uncertainty struct{ StdErr, Lower, Upper float64 }
 
 // Estimates returns the standard errors, and the intervals of a level such as 0.95.
-// They take the parameters at a bound as known.
+// They take the parameters at a bound as known. In a fit of the marginal likelihood, one at an
+// end of its range still has a classical interval, from its profile.
 func (f *Fitted) Estimates(level float64) (*Estimates, error) {
 	if f.Model() == nil {
 		return nil, errNoFit
@@ -50,8 +52,33 @@ func (f *Fitted) Estimates(level float64) (*Estimates, error) {
 	}
 	e := f.parameterEstimates(level)
 	e.Coefficients, e.failure = f.coefficients()
-	return e, nil
+	return e, e.addIntervalsAtBounds()
 }
+
+// addIntervalsAtBounds gives a likelihood-ratio interval to each bounded parameter of a marginal
+// fit that is at an end of its range. An onset that looks abrupt puts its width there, and the
+// question is then how wide it could be.
+func (e *Estimates) addIntervalsAtBounds() error {
+	f := e.fit
+	for i, row := range e.Rows {
+		param := f.model.params[f.model.index[row.Name]]
+		if f.settings.target != targetMarginal || !f.Converged || param.kind != betweenKind || row.Note != atItsBound {
+			continue
+		}
+		p, err := f.profiler(context.Background(), row.Name)
+		if err != nil {
+			return err
+		}
+		end, err := p.end(math.Copysign(1, param.middle()-row.Value), e.deviations()*e.deviations()/2)
+		if err != nil {
+			return err
+		}
+		e.Rows[i].Classical.Lower, e.Rows[i].Classical.Upper = min(row.Value, end), max(row.Value, end)
+	}
+	return nil
+}
+
+const atItsBound = "at its bound"
 
 func (f *Fitted) parameterEstimates(level float64) *Estimates {
 	in, m := f.Information, f.model
@@ -122,7 +149,7 @@ func (in *Information) excuse(name string, curved bool) string {
 	case slices.Contains(in.Idle, name):
 		return "no effect"
 	case slices.Contains(in.Boundary, name):
-		return "at its bound"
+		return atItsBound
 	case !in.Maximum:
 		return "not converged"
 	case !curved:

@@ -160,10 +160,11 @@ func (w *worker) fitted(peaks []peak) (*Fitted, error) {
 	}
 	for _, other := range peaks[1:] {
 		result, err := w.evaluate(other.values, nil, kalman.Value)
-		if err != nil {
+		if err == nil {
+			f.Maxima = append(f.Maxima, Maximum{m.named(other.values), result.Jet[0]})
+		} else if unlessValueError(err) != nil { // a peak of a stand-in may have no exact likelihood
 			return nil, err
 		}
-		f.Maxima = append(f.Maxima, Maximum{m.named(other.values), result.Jet[0]})
 	}
 	if err := w.examine(f); err != nil {
 		return nil, err

@@ -50,7 +50,7 @@ func (m *Model) beside(values []float64) []float64 {
 
 // toTarget turns the result that was just evaluated into that of the likelihood that is maximised.
 func (w *worker) toTarget(result *kalman.Result, want kalman.Want) error {
-	if w.target != targetMarginal || len(w.system.Diffuse) == 0 {
+	if w.target != targetMarginal || len(w.system.Diffuse)+len(w.vagueStates) == 0 {
 		return nil
 	}
 	if w.regression.Y == nil {
@@ -61,7 +61,7 @@ func (w *worker) toTarget(result *kalman.Result, want kalman.Want) error {
 		w.regression.Reset(zeros, w.omitted)
 	}
 	w.regression.Forward, w.regression.Rough, w.regression.Precise = w.filter.Forward, w.filter.Rough, w.filter.Precise
-	correction, err := w.regression.Evaluate(w.ctx, w.system.DiffuseRegression(), want)
+	correction, err := w.regression.Evaluate(w.ctx, w.regressionSystem(), want)
 	if err != nil {
 		return w.explain(err)
 	}
@@ -73,6 +73,25 @@ func (w *worker) toTarget(result *kalman.Result, want kalman.Want) error {
 	}
 	result.Jet[0] -= float64(correction.Terms) * math.Log(2*math.Pi) / 2
 	return nil
+}
+
+// regressionSystem returns the regression on the diffuse states of the system that was just
+// assembled, or on the states that stand in for them.
+func (w *worker) regressionSystem() *kalman.System {
+	if !w.vague {
+		return w.system.DiffuseRegression()
+	}
+	whole := w.system
+	whole.Diffuse = nil
+	for _, e := range w.vagueStates {
+		whole.Diffuse = append(whole.Diffuse, e.Row)
+	}
+	r := whole.DiffuseRegression()
+	for i, e := range w.vagueStates {
+		r.Jet[0].V0 = append(r.Jet[0].V0, entry(i, i, e.Value))
+	}
+	r.Diffuse = nil
+	return r
 }
 
 // objective evaluates what a fit maximises: its likelihood less any penalty.

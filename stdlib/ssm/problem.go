@@ -26,6 +26,9 @@ type problem struct {
 	vague    bool           // x0 and v0 stand in for the diffuse start
 	obstacle *obstacle      // set for a fit
 	penalty  penalty        // nil for a maximum likelihood fit
+
+	// vagueStates is the variance of the states that v0 stands in for, where the noise has variance 1.
+	vagueStates []kalman.Entry
 }
 
 // newProblem binds the model to y and to that many steps beyond it.

@@ -197,6 +197,19 @@ func (p *profiler) bound(profile *Profile, line []foothold) (err error) {
 	return err
 }
 
+// end returns where the profile on one side of the fit is depth below it, or the last value that it reaches.
+func (p *profiler) end(side, depth float64) (float64, error) {
+	out, err := p.reach(p.top.params, side, depth)
+	if err != nil {
+		return 0, err
+	}
+	below, err := p.climb([]float64{out}, p.top.params)
+	if err != nil || below.height >= p.top.height-depth {
+		return out, err
+	}
+	return p.crossing(p.top.params[p.names[0]], out, p.top, below, p.top.height-depth)
+}
+
 // crossing finds by bisection where the profile falls through the level, between a value
 // inside the interval and one outside.
 func (p *profiler) crossing(in, out float64, above, below foothold, level float64) (float64, error) {

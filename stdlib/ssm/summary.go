@@ -19,10 +19,11 @@ func (f *Fitted) HTML() string { return f.report().HTML() }
 func (f *Fitted) LaTeX() string { return f.report().LaTeX() }
 
 func (f *Fitted) report() table.Table {
-	e, err := f.Estimates(0.95)
-	if err != nil {
+	if f.Model() == nil {
 		return table.Table{Title: "No fit"}
 	}
+	e := f.parameterEstimates(0.95)
+	e.Coefficients, e.failure = f.coefficients()
 	t := e.table([]string{"std error", "sandwich"}, func(row Estimate) []float64 {
 		return []float64{row.Classical.StdErr, row.Sandwich.StdErr}
 	})

@@ -38,7 +38,7 @@ func (w *worker) vagueStandIn(values []float64, spent []int) (*problem, error) {
 		}
 	}
 	mean, variance := stat.MeanVariance(observed(w.data), nil)
-	x0, offset, unplaced := make([]float64, system.States), 0, mean
+	x0, offset, unplaced, spread := make([]float64, system.States), 0, mean, stepVariance(observed(w.data))
 	for _, p := range w.model.parts {
 		if p.trend {
 			p.fromFirst(x0[offset:][:p.states], nil, unplaced)
@@ -53,6 +53,7 @@ func (w *worker) vagueStandIn(values []float64, spent []int) (*problem, error) {
 			unit := cmp.Or(loading[i], slices.Max(loading[offset:][:p.states]), 1)
 			pr.x0 = append(pr.x0, entry(i, 0, x0[i]))
 			pr.v0 = append(pr.v0, entry(i, i, vagueness*(variance+unplaced*unplaced)/(unit*unit)))
+			pr.vagueStates = append(pr.vagueStates, entry(i, i, vagueness*(variance+unplaced*unplaced)/(unit*unit*spread)))
 		}
 		offset += p.states
 	}
@@ -62,13 +63,14 @@ func (w *worker) vagueStandIn(values []float64, spent []int) (*problem, error) {
 // peaksByStandIn finds the peaks on the vague stand-in, if that spares the extra digits,
 // and finishes the highest on the exact likelihood. Otherwise it returns none.
 func (s surface) peaksByStandIn() ([]peak, error) {
-	if len(s.widenedFor) == 0 {
-		return nil, nil
+	spent, err := s.widenedFor, error(nil)
+	if spent == nil && s.target == targetMarginal && !s.vague {
+		spent, err = s.widenedElsewhere()
 	}
-	if s.targetAt(s.defaults) == targetMarginal { // the two differ by more than a constant
-		return nil, nil
+	if len(spent) == 0 || err != nil {
+		return nil, err
 	}
-	pr, err := s.vagueStandIn(s.defaults, s.widenedFor)
+	pr, err := s.vagueStandIn(s.defaults, spent)
 	if err != nil {
 		return nil, err
 	}
@@ -89,5 +91,34 @@ func (s surface) peaksByStandIn() ([]peak, error) {
 		}
 	}
 	slices.SortStableFunc(peaks[:rivals], func(a, b peak) int { return cmp.Compare(b.height, a.height) })
+	if math.IsInf(peaks[0].height, -1) { // the exact likelihood does not exist there
+		return nil, nil
+	}
 	return peaks, nil
+}
+
+// widenedElsewhere looks for a need of more digits towards the ends of each range, as a sharp
+// onset has and a gradual one has not. It returns the diffuse observations there. With a constant
+// H that need lasts only a few steps, and costs less than a stand-in would.
+func (s surface) widenedElsewhere() ([]int, error) {
+	system, err := s.assemble(s.defaults, nil, 0)
+	if err != nil || !slices.ContainsFunc(system.Jet[0].H, func(e kalman.Entry) bool { return e.Path != nil }) {
+		return nil, unlessValueError(err)
+	}
+	for _, axis := range s.axes {
+		p := s.model.params[axis.param]
+		for _, position := range []float64{0.02, 0.98} {
+			if p.kind != betweenKind {
+				break
+			}
+			values := slices.Clone(s.defaults)
+			values[axis.param] = p.lo + position*(p.hi-p.lo)
+			if result, err := s.evaluate(values, nil, kalman.Value); unlessValueError(err) != nil {
+				return nil, err
+			} else if err == nil && result.Widened {
+				return result.Spent, nil
+			}
+		}
+	}
+	return nil, nil
 }

@@ -114,7 +114,7 @@ func weekdays(b background, _ *rand.Rand) []float64 {
 
 // simulate returns a series with that much of the effect, and the models without and with the component.
 func (a addition) simulate(b background, size float64, random *rand.Rand) (series.Series, []*ssm.Model) {
-	values, noise := b.simulate(random)
+	values, noise := b.simulate(truth["trend.var"], random)
 	larger, effect := a.draw(b, random)
 	if size == 0 || !a.replacesNoise {
 		floats.Add(values, noise)

@@ -52,14 +52,14 @@ func (b background) model(more ...ssm.Component) *ssm.Model {
 }
 
 // simulate returns the background's signal, and its noise apart.
-func (b background) simulate(random *rand.Rand) (signal, noise []float64) {
+func (b background) simulate(levelVariance float64, random *rand.Rand) (signal, noise []float64) {
 	pattern := make([]float64, period-1)
 	for n := range pattern {
 		pattern[n] = 2*math.Sin(2*math.Pi*float64(n)/period) + math.Cos(4*math.Pi*float64(n)/period)
 	}
 	level := 0.0
 	for range b.length {
-		level += math.Sqrt(truth["trend.var"]) * random.NormFloat64()
+		level += math.Sqrt(levelVariance) * random.NormFloat64()
 		season := 0.0
 		if b.seasonal {
 			season = math.Sqrt(seasonalVariance) * random.NormFloat64()

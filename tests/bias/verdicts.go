@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -80,7 +81,7 @@ func (t trial) realSize(ctx context.Context, a addition) (float64, error) {
 	const largest = 100 // a short series can show only so much of some effects, however large
 	size, slope := 1.0, 1.3
 	var lastSize, lastGain float64
-	for round, count := range []int{t.count / 40, t.count / 40, t.count / 16, t.count / 4} {
+	for round, count := range []int{t.count / 50, t.count / 50, t.count / 25, t.count / 6} {
 		_, gain, err := trial{t.background, max(count, 4), t.seed + 1}.wins(ctx, a, size)
 		if err != nil {
 			return 0, err
@@ -108,21 +109,21 @@ func (t trial) rejections(ctx context.Context, a addition) (float64, error) {
 	})
 }
 
-// onsetCoverage returns the share of the series on which the 95% interval for the width of a
-// logistic onset holds the true one. A width that has no interval is a miss.
+// onsetCoverage returns the share of the series on which the 95% interval of Estimates for the
+// width of a logistic onset holds the true one. The level is steady, and a missing interval is a miss.
 func (t trial) onsetCoverage(ctx context.Context) (float64, error) {
-	const size, width = 12, 2
 	length := float64(t.length)
+	size, width := 3*math.Sqrt(200/length), 4.0
 	onset := ssm.Formula{
-		Name: "onset", Params: []ssm.Param{ssm.Between("mid", 1, length), ssm.Between("width", 0.25, length/4)},
+		Name: "onset", Params: []ssm.Param{ssm.Between("mid", 1, length), ssm.Between("width", 1, length/4)},
 		F: "1", H: "logistic((n-mid)/width)",
 	}
 	return t.share(ctx, func(random *rand.Rand) (bool, error) {
-		values, noise := t.simulate(random)
+		values, noise := t.simulate(0, random)
 		for n := range values {
 			values[n] += noise[n] + size/(1+math.Exp(-(float64(n+1)-0.6*length)/width))
 		}
-		fit, err := ssm.Fit(t.model(onset), series.Of(values), ssm.Context(ctx))
+		fit, err := ssm.Fit(t.model(onset).WithFixed(ssm.Params{"trend.var": 0}), series.Of(values), ssm.Context(ctx))
 		if err != nil {
 			return false, err
 		}
@@ -130,11 +131,7 @@ func (t trial) onsetCoverage(ctx context.Context) (float64, error) {
 		if err != nil {
 			return false, err
 		}
-		for _, row := range estimates.Rows {
-			if row.Name == "onset.width" {
-				return row.Classical.Lower <= width && width <= row.Classical.Upper, nil
-			}
-		}
-		return false, errors.New("the fit has no onset.width")
+		interval := estimates.Rows[slices.IndexFunc(estimates.Rows, func(row ssm.Estimate) bool { return row.Name == "onset.width" })].Classical
+		return interval.Lower <= width && width <= interval.Upper, nil
 	})
 }

@@ -102,7 +102,7 @@ func init() {
 				"Fitted.Derivatives":        "Derivatives are those of the log-likelihood at Params, or those of the marginal one if\nthe fit maximised it.",
 				"Fitted.Diagnose":           "Diagnose tests the residuals, with autocorrelations up to that many lags. For 0 it takes\ntwo years of a monthly series and otherwise 10, but at most a fifth of the residuals.",
 				"Fitted.DrawStates":         "DrawStates is [DrawStates] at the fitted parameters.",
-				"Fitted.Estimates":          "Estimates returns the standard errors, and the intervals of a level such as 0.95.\nThey take the parameters at a bound as known.",
+				"Fitted.Estimates":          "Estimates returns the standard errors, and the intervals of a level such as 0.95.\nThey take the parameters at a bound as known. In a fit of the marginal likelihood, one at an\nend of its range still has a classical interval, from its profile.",
 				"Fitted.Filter":             "Filter is [Filter] at the fitted parameters.",
 				"Fitted.Forecast":           "Forecast is [Forecast] at the fitted parameters.",
 				"Fitted.HTML":               "HTML returns what String does, as an HTML table.",
