@@ -30,6 +30,10 @@ type Fit interface {
 	// of trends and of whole seasonal patterns.
 	HasCoefficients() bool
 
+	// Identifiable reports whether the data identify the parameters at values in general
+	// position, whether or not they do at the fit's own.
+	Identifiable(ctx context.Context) bool
+
 	Form(ctx context.Context) (*Form, error)
 
 	// Neighbourhood lends use the maximised function around the fit.

@@ -9,31 +9,62 @@ const (
 	// A stretch of the range has this many intervals between its samples.
 	intervals = 16
 
-	// The range is halved at least and at most this many times. Stretches that are still too
-	// rough then are judged by their middles.
-	leastHalvings, mostHalvings = 1, 4
+	// A stretch with more turns than this has too few samples for none to be missed.
+	mostTurns = intervals / 4
 
-	// finest is the most halvings of any kind, which resolve the periodogram of 10 million values.
-	finest = 24
+	// Where more stretches than this are still too rough, each is judged by its middle.
+	mostRough = 8
+
+	// finest is the narrowest stretch, which resolves the periodogram of 10 million values.
+	finest = 0x1p-24
 )
 
 // countPeaks returns about how many local maxima a function has from 0 to 1, its ends
 // included. It samples more finely where the function turns more often.
 func countPeaks(height func(float64) (float64, error)) (float64, error) {
 	s := &scan{height: height, known: map[float64]float64{}}
-	s.cover(0, 1, 0)
-	return max(1, float64(peaksIn(s.heights))+s.unseen), s.err
+	stretches := []stretch{s.sample(0, 0.5), s.sample(0.5, 1)}
+	for {
+		var finer []stretch
+		for _, st := range stretches {
+			if finer = append(finer, st); st.rough() {
+				finer = append(finer[:len(finer)-1], stretch{from: st.from, to: st.middle()}, stretch{from: st.middle(), to: st.to})
+			}
+		}
+		if rough := len(finer) - len(stretches); rough == 0 || rough > mostRough || len(finer) > 6*mostRough {
+			break
+		}
+		stretches = finer
+		for i, st := range stretches {
+			stretches[i] = s.sample(st.from, st.to)
+		}
+	}
+	var heights []float64
+	unseen := 0.0
+	for _, st := range stretches {
+		heights = append(heights, st.heights...)
+		unseen += max(0, s.turnsByMiddle(st)-float64(len(turns(st.heights)))) / 2
+	}
+	return max(1, float64(peaksIn(heights))+unseen), s.err
 }
 
 type scan struct {
-	height  func(float64) (float64, error)
-	known   map[float64]float64
-	heights []float64 // of the stretches that are resolved, in order
-	unseen  float64   // the peaks that the others are estimated to have besides
-	err     error
+	height func(float64) (float64, error)
+	known  map[float64]float64
+	err    error
 }
 
-func (s *scan) sample(from, to float64) []float64 {
+// A stretch is a part of the range, with the function at even steps.
+type stretch struct {
+	from, to float64
+	heights  []float64
+}
+
+func (st stretch) middle() float64 { return (st.from + st.to) / 2 }
+
+func (st stretch) rough() bool { return len(turns(st.heights)) > mostTurns && st.to-st.from > finest }
+
+func (s *scan) sample(from, to float64) stretch {
 	heights := make([]float64, intervals+1)
 	for i := range heights {
 		position := from + (to-from)*float64(i)/intervals
@@ -45,34 +76,16 @@ func (s *scan) sample(from, to float64) []float64 {
 		}
 		heights[i] = h
 	}
-	return heights
+	return stretch{from, to, heights}
 }
 
-// resolved reports whether there are enough samples to each peak for none to be missed.
-func resolved(heights []float64) bool { return len(turns(heights)) <= intervals/4 }
-
-func (s *scan) cover(from, to float64, halvings int) {
-	heights, middle := s.sample(from, to), (from+to)/2
-	switch {
-	case halvings >= leastHalvings && resolved(heights):
-	case halvings < mostHalvings:
-		s.cover(from, middle, halvings+1)
-		s.cover(middle, to, halvings+1)
-		return
-	default:
-		s.unseen += max(0, s.turnsByMiddle(from, to, halvings)-float64(len(turns(heights)))) / 2
+// turnsByMiddle estimates the turns of a rough stretch from those of its middle half.
+func (s *scan) turnsByMiddle(st stretch) float64 {
+	if !st.rough() {
+		return float64(len(turns(st.heights)))
 	}
-	s.heights = append(s.heights, heights...)
-}
-
-// turnsByMiddle estimates the turns of a stretch from those of its middle half.
-func (s *scan) turnsByMiddle(from, to float64, halvings int) float64 {
-	heights := s.sample(from, to)
-	if halvings == finest || len(turns(heights)) <= intervals/2 {
-		return float64(len(turns(heights)))
-	}
-	quarter := (to - from) / 4
-	return 2 * s.turnsByMiddle(from+quarter, to-quarter, halvings+1)
+	quarter := (st.to - st.from) / 4
+	return 2 * s.turnsByMiddle(s.sample(st.from+quarter, st.to-quarter))
 }
 
 // turns returns, for each time that the heights change direction, whether they turn downward.

@@ -2,12 +2,14 @@ package gic
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"kalmanac/internal/parallel"
+	"kalmanac/internal/verdict"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )
@@ -77,10 +79,11 @@ func difference(a, b series.Series) string {
 	return ""
 }
 
-// refuseUnidentified fails the rows that can have no Bias, before they cost the others observations.
-func refuseUnidentified(rows []Row) {
+// refuseUnidentified fails the rows whose models are not identified, before they cost the others
+// observations. Where only the fit's own values are at fault, a parameter just has no effect there.
+func refuseUnidentified(ctx context.Context, rows []Row) {
 	for i, row := range rows {
-		if row.Err == nil && len(row.Fit.Unidentified) > 0 {
+		if row.Err == nil && len(row.Fit.Unidentified) > 0 && !verdict.Of(row.Fit).Identifiable(ctx) {
 			rows[i].Err = unidentified(row.Fit.Information)
 		}
 	}
@@ -88,12 +91,12 @@ func refuseUnidentified(rows []Row) {
 
 // rank completes rows that have a name and either a fit or an error.
 func rank(rows []Row, options []ssm.Option) (*Comparison, error) {
-	refuseUnidentified(rows)
+	ctx := ssm.ContextOf(options...)
+	refuseUnidentified(ctx, rows)
 	a, err := align(rows, onlyContext(options))
 	if err != nil {
 		return nil, err
 	}
-	ctx := ssm.ContextOf(options...)
 	err = parallel.Each(ctx, len(a.rows), func(i int) error {
 		common, err := a.common(ctx, i)
 		if err == nil {

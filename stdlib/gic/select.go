@@ -83,7 +83,7 @@ func foreseeDropped(candidates []*ssm.Model, y series.Series, options []ssm.Opti
 	if err != nil {
 		return nil, err
 	}
-	refuseUnidentified(rows)
+	refuseUnidentified(ctx, rows)
 	a, err := split(ctx, rows)
 	if err != nil {
 		return nil, err

@@ -40,6 +40,24 @@ func (f *Fitted) worker(ctx context.Context) (*worker, error) {
 	return pr.worker(), nil
 }
 
+func (f compared) Identifiable(ctx context.Context) bool {
+	w, err := f.worker(ctx)
+	if err != nil {
+		return false
+	}
+	defer w.release()
+	values, err := w.generalPosition(f.values)
+	if err != nil {
+		return false
+	}
+	d, err := w.differentiate(values)
+	if err != nil {
+		return false
+	}
+	in, err := w.inform(d)
+	return err == nil && in.Unidentified == nil && in.folded == nil
+}
+
 func (f compared) Form(ctx context.Context) (*verdict.Form, error) {
 	w, err := f.worker(ctx)
 	if err != nil {
@@ -85,7 +103,7 @@ func (f compared) Neighbourhood(ctx context.Context, use func(*verdict.Neighbour
 	in := f.Information
 	near := &verdict.Neighbourhood{Params: len(in.Names), Folded: in.folded != nil, Ranges: w.ranges(f.values, in.Idle)}
 	for _, name := range in.held {
-		if slices.Contains(in.Idle, name) && !slices.Contains(in.Boundary, name) {
+		if slices.Contains(slices.Concat(in.Idle, in.Unidentified), name) && !slices.Contains(in.Boundary, name) {
 			near.Idle = append(near.Idle, name)
 		} else {
 			near.Bound = append(near.Bound, name)

@@ -35,34 +35,36 @@ func (w *worker) meanNotes(values []float64) ([]string, error) {
 	if m.start.kind != defaultStart || slices.ContainsFunc(m.parts, func(p *part) bool { return p.trend || p.ownStart }) {
 		return nil, nil
 	}
-	rest, err := w.lessDiffuseEffects(values)
-	if len(rest) < 3 || err != nil {
+	rest, ones, err := w.lessDiffuseEffects(values)
+	if len(rest) < 3 || largest(ones) < 1e-6 || err != nil {
 		return nil, err
 	}
-	mean, deviation := stat.MeanStdDev(rest, nil)
+	mean := floats.Dot(ones, rest) / floats.Dot(ones, ones)
+	floats.AddScaled(rest, -mean, ones)
 	persistence := min(max(stat.Correlation(rest[1:], rest[:len(rest)-1], nil), 0), 0.99)
-	stdErr := deviation * math.Sqrt((1+persistence)/(1-persistence)/float64(len(rest)))
+	stdErr := stat.StdDev(rest, nil) * math.Sqrt((1+persistence)/(1-persistence)) / floats.Norm(ones, 2)
 	if !(math.Abs(mean) > plainMean*stdErr) {
 		return nil, nil
 	}
 	return []string{fmt.Sprintf("The model has no mean, but the data plainly have one, of about %s. That distorts the estimates and the forecasts: add ssm.Constant(), or a trend.",
-		table.Digits(stat.Mean(observed(w.data), nil), 4))}, nil
+		table.Digits(mean, 4))}, nil
 }
 
-// lessDiffuseEffects returns the observed values less what the diffuse states can fit, or
-// nothing if those can fit a constant.
-func (w *worker) lessDiffuseEffects(values []float64) ([]float64, error) {
+// lessDiffuseEffects returns the observed values, and a constant, less what the diffuse states
+// can fit of them. It returns nothing where that would take too much memory.
+func (w *worker) lessDiffuseEffects(values []float64) (y, ones []float64, err error) {
+	y = observed(w.data)
+	ones = slices.Repeat([]float64{1}, len(y))
 	system, err := w.assemble(values, nil, 0)
-	y := observed(w.data)
 	if err != nil || len(system.Diffuse) == 0 {
-		return y, err
+		return y, ones, err
 	}
-	if affordable("", 4*float64(len(w.data))*float64(len(system.Diffuse))) != nil {
-		return nil, nil
+	if 32*float64(len(w.data))*float64(len(system.Diffuse)) > maxMemory {
+		return nil, nil, nil
 	}
 	design, err := system.DiffuseDesign(w.ctx, system.Diffuse, len(w.data))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	X, Y := mat.NewDense(len(y), len(design), nil), mat.NewDense(len(y), 2, nil)
 	for j, path := range design {
@@ -77,10 +79,7 @@ func (w *worker) lessDiffuseEffects(values []float64) ([]float64, error) {
 		}
 	}
 	Y.SetCol(0, y)
-	Y.SetCol(1, slices.Repeat([]float64{1}, len(y)))
+	Y.SetCol(1, ones)
 	_, rest := leastSquares(X, Y)
-	if largest(mat.Col(nil, 1, rest)) < 1e-6 {
-		return nil, nil
-	}
-	return mat.Col(nil, 0, rest), nil
+	return mat.Col(nil, 0, rest), mat.Col(nil, 1, rest), nil
 }

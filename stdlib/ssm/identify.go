@@ -2,6 +2,7 @@ package ssm
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -129,6 +130,25 @@ func (w *worker) onFold(d *Derivatives, idle, involved []bool, bend *mat.SymDens
 		}
 	}
 	return true, nil
+}
+
+// generalPosition returns values that are special in no way: every variance is of the size of
+// the data, and every bounded parameter is well inside its range. Any others are near those given.
+func (w *worker) generalPosition(near []float64) ([]float64, error) {
+	scales, err := w.survey(near)
+	if err != nil {
+		return nil, err
+	}
+	c := newCoordinates(w.model, w.model.free(), near, scales.units)
+	x, random := c.point(near), rand.New(rand.NewPCG(1, 1))
+	for i, kind := range c.kinds {
+		if u := random.Float64(); kind == realKind {
+			x[i] += 1e-2 * u
+		} else {
+			x[i] = 0.9 + 0.2*u // for a range, from 61% to 79% of the way up
+		}
+	}
+	return c.values(x), nil
 }
 
 // mark records that parameter i depends on the others, if there are any.

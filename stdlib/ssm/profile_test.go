@@ -102,3 +102,17 @@ func TestTheIntervalOfALagCoefficientGoesOnAlongTheEdgeOfStationarity(t *testing
 		wantClose(t, "the drop", fit.LogLik-must(Fit(model.WithFixed(Params{"ar.a1": end}), y))(t).LogLik, ratio95, 2e-3)
 	}
 }
+
+// The ends are those of R's arima with b1 fixed.
+func TestTheProfileOfAnMACoefficientStaysInvertible(t *testing.T) {
+	for p, want := range [][2]float64{{-0.890, -0.482}, {-0.956, -0.654}} {
+		fit := must(Fit(New(ARMA(p, 1)).WithoutNoise(), series.Nile().Diff(1)))(t)
+		profile := must(fit.Profile("arma.b1", nil))(t)
+		if math.Abs(profile.Lower-want[0]) > 1e-3 || math.Abs(profile.Upper-want[1]) > 1e-3 || largest(profile.Values) > 1 {
+			t.Errorf("values from %g give\n%v", profile.Values[0], profile)
+		}
+		if mirror := must(fit.Profile("arma.b1", []float64{-1.3, -0.7}))(t); !math.IsNaN(mirror.LogLik[0]) {
+			t.Errorf("outside the range the profile is %g", mirror.LogLik[0])
+		}
+	}
+}

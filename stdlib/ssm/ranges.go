@@ -11,7 +11,8 @@ import (
 )
 
 // ranges returns the lines through the values along which a search could have found other
-// peaks: the range of each parameter but the variances, and the angle of each pair of AR roots.
+// peaks: the range of each parameter but the variances, of each real AR root, and of the angle
+// of each pair of AR roots.
 func (w *worker) ranges(values []float64, idle []string) (ranges []verdict.Range) {
 	m := w.model
 	c := newCoordinates(m, m.free(), values, make([]float64, len(values)))
@@ -28,7 +29,7 @@ func (w *worker) ranges(values []float64, idle []string) (ranges []verdict.Range
 	}
 	for _, p := range polynomials {
 		if !p.moving {
-			ranges = append(ranges, w.angles(values, p, polynomials)...)
+			ranges = append(ranges, w.rootRanges(values, p, polynomials)...)
 		}
 	}
 	for i, axis := range c.axes {
@@ -72,11 +73,12 @@ func (p *polynomial) findRoots(values []float64) {
 	}
 }
 
-// turn sets the coefficients to those with the pair of roots from place k at another angle.
-func (p polynomial) turn(values []float64, k int, angle float64) {
+// move sets the coefficients to those with the root at place k, and its pair if it has one, elsewhere.
+func (p polynomial) move(values []float64, k int, to complex128) {
 	roots := slices.Clone(p.roots)
-	roots[k] = cmplx.Rect(cmplx.Abs(roots[k]), angle)
-	roots[k+1] = cmplx.Conj(roots[k])
+	if roots[k] = to; imag(p.roots[k]) != 0 {
+		roots[k+1] = cmplx.Conj(to)
+	}
 	product := append([]complex128{1}, make([]complex128, len(roots))...)
 	for n, root := range roots {
 		for j := n + 1; j > 0; j-- {
@@ -102,10 +104,18 @@ func (p polynomial) turn(values []float64, k int, angle float64) {
 // nearlyCancels is the distance within which an MA root and an AR root make one feature of the spectrum.
 const nearlyCancels = 0.25
 
-// angles returns a range for each pair of complex roots of an AR polynomial. A pair of MA
-// roots that nearly cancels it turns with it.
-func (w *worker) angles(values []float64, ar polynomial, all []polynomial) (ranges []verdict.Range) {
+// rootRanges returns a range for each real root of an AR polynomial, and for each complex pair.
+// A pair of MA roots that nearly cancels the pair turns with it.
+func (w *worker) rootRanges(values []float64, ar polynomial, all []polynomial) (ranges []verdict.Range) {
+	name := w.model.parts[ar.part].name
 	for k, root := range ar.roots {
+		if imag(root) == 0 {
+			ranges = append(ranges, verdict.Range{Name: "a root of " + name, Height: func(position float64) (float64, error) {
+				moved := slices.Clone(values)
+				ar.move(moved, k, complex(maxPartial*(2*position-1), 0))
+				return w.height(moved)
+			}})
+		}
 		if imag(root) <= 0 {
 			continue
 		}
@@ -118,11 +128,11 @@ func (w *worker) angles(values []float64, ar polynomial, all []polynomial) (rang
 				}
 			}
 		}
-		ranges = append(ranges, verdict.Range{Name: "the frequency of " + w.model.parts[ar.part].name, Height: func(position float64) (float64, error) {
-			moved, angle := slices.Clone(values), math.Pi*position
-			ar.turn(moved, k, angle)
+		ranges = append(ranges, verdict.Range{Name: "a frequency of " + name, Height: func(position float64) (float64, error) {
+			moved, turn := slices.Clone(values), cmplx.Rect(1, math.Pi*position-cmplx.Phase(root))
+			ar.move(moved, k, root*turn)
 			if partner >= 0 {
-				ma.turn(moved, partner, angle+cmplx.Phase(ma.roots[partner])-cmplx.Phase(root))
+				ma.move(moved, partner, ma.roots[partner]*turn)
 			}
 			return w.height(moved)
 		}})
