@@ -21,7 +21,7 @@ type Criterion struct {
 	LogLik       float64 // without any penalty
 	Observations int     // N, the number of terms in LogLik
 
-	Bias float64 // tr(I J⁻¹)
+	Bias float64 // tr(I J⁻¹); in a [Row], what the comparison charges
 	GIC  float64 // -2 LogLik + 2 Bias
 
 	// These count all p parameters that are not fixed, at zero or not, and ignore a penalty.
@@ -30,7 +30,7 @@ type Criterion struct {
 	BIC  float64 // -2 LogLik + p log N
 
 	Names  []string      // the p parameters, in the order of the entries below
-	Shares []float64     // the diagonal of I J⁻¹, which adds up to Bias
+	Shares []float64     // the diagonal of I J⁻¹, which adds up to the trace
 	I, J   *mat.SymDense // as in ssm.Information
 
 	Boundary []string // the parameters at a bound

@@ -28,7 +28,7 @@ type Fitted struct {
 	Boundary []string
 
 	// Unidentified names the parameters that the data cannot tell apart, as the variances
-	// of two identical components. They have no standard errors, and the fit has no GIC.
+	// of two identical components. They have no standard errors, and gic.Of refuses the fit.
 	Unidentified []string
 
 	// Omitted are the positions given to [Omit], in order.

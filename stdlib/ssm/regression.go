@@ -11,7 +11,7 @@ import (
 )
 
 // Components that are regressors times coefficients. The coefficients are diffuse states
-// and not parameters: a smoother gives them with their standard errors.
+// and not parameters: a fit and a smoother give them with their standard errors.
 
 // Regression returns the covariate x times a constant coefficient. It is matched to the
 // data by date if both have dates, and otherwise by position. Its values past the end of

@@ -18,7 +18,7 @@ func init() {
 	binding.Register("kalmanac/stdlib/gic", gicExport, func() *binding.Package {
 		return &binding.Package{
 			Docs: map[string]string{
-				"":                        "Package gic says which of several fitted models to prefer.\n\nKitagawa's generalised information criterion is -2 LogLik + 2 Bias, where Bias estimates\nby how much a model's likelihood on its own data flatters it. Unlike AIC it does not take\nthe model to be true, and it holds for fits with a penalty. [Of] gives it for a fit, and\n[Compare] ranks fits on the observations that they have in common.",
+				"":                        "Package gic says which of several fitted models to prefer.\n\nKitagawa's generalised information criterion is -2 LogLik + 2 Bias, where Bias estimates\nby how much a model's likelihood on its own data flatters it. Unlike AIC it does not take\nthe model to be true, and it holds for fits with a penalty. [Of] gives it for a fit.\n[Compare] and [Select] rank fits on the observations that they have in common, and extend\nBias to fits on a bound or with many peaks. [Test] gives a p-value for one component.",
 				"At":                      "At returns the criteria at any parameter values, as in the paper's tables of initial models.\nWith ssm.Penalize, Bias is that of a fit with the penalty.",
 				"Backtest":                "A Backtest ranks models by forecasts of values that they were not fitted to.",
 				"Backtest.Forecasts":      "how many each score is the mean of; they are of the same values in every row",
@@ -52,7 +52,7 @@ func init() {
 				"Criterion.AIC":           "These count all p parameters that are not fixed, at zero or not, and ignore a penalty.",
 				"Criterion.AICc":          "AIC + 2p(p+1)/(N-p-1), which is +Inf when N is p+1",
 				"Criterion.BIC":           "-2 LogLik + p log N",
-				"Criterion.Bias":          "tr(I J⁻¹)",
+				"Criterion.Bias":          "tr(I J⁻¹); in a [Row], what the comparison charges",
 				"Criterion.Boundary":      "the parameters at a bound",
 				"Criterion.GIC":           "-2 LogLik + 2 Bias",
 				"Criterion.HTML":          "HTML returns what String does, as HTML tables.",
@@ -61,7 +61,7 @@ func init() {
 				"Criterion.LogLik":        "without any penalty",
 				"Criterion.Names":         "the p parameters, in the order of the entries below",
 				"Criterion.Observations":  "N, the number of terms in LogLik",
-				"Criterion.Shares":        "the diagonal of I J⁻¹, which adds up to Bias",
+				"Criterion.Shares":        "the diagonal of I J⁻¹, which adds up to the trace",
 				"Criterion.Sound":         "Sound is whether the values are a maximum at which J is positive definite. If not,\nGIC is only the value of a formula and no basis for a choice, and Notes says so.",
 				"Criterion.String":        "String returns the criteria and each parameter's share of Bias, as aligned text.",
 				"EIC":                     "EIC estimates a fit's bias from that many bootstrap replicates of its series, on all\ncores. The same seed gives the same result on any number of them.\n\nEach replicate y*, by [ssm.Fitted.Resample] of the fit without any penalty, gets a global search, which gives θ*; with\nssm.From(fit.Params) it gets one climb, which is quicker and leaves out the optimism of\na choice among maxima. Its draw is ℓ(y*|θ*) - ℓ(y*|θ) + ℓ(y|θ) - ℓ(y|θ*), in which the\nterms at the fit's θ only reduce the variance. To rank models by EIC, take the fits from\nthe rows of a [Comparison], which share their observations.",

@@ -125,7 +125,7 @@ func init() {
 				"Fitted.Smooth":             "Smooth is [Smooth] at the fitted parameters.",
 				"Fitted.String":             "String returns the parameters and any coefficients with their standard errors, and how the fit ended, as aligned text.",
 				"Fitted.Surface":            "Surface returns the profile likelihood of two parameters on the grid of the given values.\nFor nil it chooses values that hold the 95% region and the other maxima.",
-				"Fitted.Unidentified":       "Unidentified names the parameters that the data cannot tell apart, as the variances\nof two identical components. They have no standard errors, and the fit has no GIC.",
+				"Fitted.Unidentified":       "Unidentified names the parameters that the data cannot tell apart, as the variances\nof two identical components. They have no standard errors, and gic.Of refuses the fit.",
 				"Forecast":                  "Forecast returns the means and variances of the h values that follow y. The variances\ninclude the observation noise, and take the parameters as known.",
 				"Formula":                   "A Formula is a component whose matrices are written as on paper:\n\n\tx(n) = F x(n-1) + G v(n),   v ~ N(0, Q)\n\ty(n) = H x(n)   + w(n),     w ~ N(0, R)\n\nEntries are divided by commas, and rows by semicolons or line ends, as in\n\"rho*cos(w), rho*sin(w); -rho*sin(w), rho*cos(w)\". An entry may use the parameters, the\ncovariates, the time n (from 1), pi, + - * / ^ and the usual functions. Its derivatives\nare exact and automatic.",
 				"Formula.Covariates":        "Covariates are series that the entries use by name. They are matched to the data by\ndate if both have dates, and otherwise by position.",
