@@ -72,3 +72,23 @@ func TestATestIsRefusedWithTheReason(t *testing.T) {
 	refused(t, second(TestWith(level, larger, 5, 1)), "from 19")
 	refused(t, (*Significance)(nil).Plot().Err(), "must come from Test")
 }
+
+func TestTheStoppingRuleKeepsTheLevel(t *testing.T) {
+	const tests = 4000
+	uniform := func(seed uint64) (float64, error) { return float64(seed>>11) / (1 << 53) * 100, nil }
+	var below5, below20 float64
+	for i := range tests {
+		s := &Significance{Ratio: (float64(i) + 0.5) / tests * 100}
+		if err := s.simulate(t.Context(), sequential, uint64(i), uniform); err != nil {
+			t.Fatal(err)
+		}
+		if s.P <= 0.05 {
+			below5++
+		}
+		if s.P <= 0.2 {
+			below20++
+		}
+	}
+	near(t, "the share of P up to 5%", below5/tests, 0.05, 0.004)
+	near(t, "the share of P up to 20%", below20/tests, 0.2, 0.008)
+}

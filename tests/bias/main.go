@@ -19,10 +19,11 @@ import (
 )
 
 var (
-	count      = flag.Int("series", 400, "series for each design")
-	seed       = flag.Uint64("seed", 1, "of the random numbers")
-	components = flag.String("components", "", "a regular expression that chooses rows")
-	columns    = flag.String("backgrounds", "", "a regular expression that chooses columns")
+	count        = flag.Int("series", 400, "series for each design")
+	seed         = flag.Uint64("seed", 1, "of the random numbers")
+	replications = flag.Int("replications", 0, "for each test, in place of its own stopping rule")
+	components   = flag.String("components", "", "a regular expression that chooses rows")
+	columns      = flag.String("backgrounds", "", "a regular expression that chooses columns")
 )
 
 func main() {
@@ -52,7 +53,7 @@ func run(ctx context.Context, name string) error {
 		})
 	case "test":
 		return printTable(additions, func(t trial, a addition) (string, error) {
-			share, err := t.rejections(ctx, a)
+			share, err := t.rejections(ctx, a, *replications)
 			return fmt.Sprintf("%.1f", 100*share), err
 		})
 	case "onset":

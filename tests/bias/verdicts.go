@@ -96,7 +96,8 @@ func (t trial) realSize(ctx context.Context, a addition) (float64, error) {
 }
 
 // rejections returns the share of the series without the component on which gic.Test rejects at 5%.
-func (t trial) rejections(ctx context.Context, a addition) (float64, error) {
+// Unless replications is 0 it uses gic.TestWith, which with 19 takes a sixth of the time.
+func (t trial) rejections(ctx context.Context, a addition, replications int) (float64, error) {
 	return t.share(ctx, func(random *rand.Rand) (bool, error) {
 		y, models := a.simulate(t.background, 0, random)
 		smaller, err1 := ssm.Fit(models[0], y, ssm.Context(ctx))
@@ -104,7 +105,13 @@ func (t trial) rejections(ctx context.Context, a addition) (float64, error) {
 		if err := errors.Join(err1, err2); err != nil {
 			return false, err
 		}
-		test, err := gic.Test(smaller, larger, random.Uint64(), ssm.Context(ctx))
+		var test *gic.Significance
+		var err error
+		if replications == 0 {
+			test, err = gic.Test(smaller, larger, random.Uint64(), ssm.Context(ctx))
+		} else {
+			test, err = gic.TestWith(smaller, larger, replications, random.Uint64(), ssm.Context(ctx))
+		}
 		return err == nil && test.P <= 0.05, err
 	})
 }

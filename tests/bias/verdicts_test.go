@@ -39,7 +39,7 @@ func TestARealComponentNearlyAlwaysComesFirst(t *testing.T) {
 
 func TestTheTestHasItsSize(t *testing.T) {
 	step := additions[slices.IndexFunc(additions, func(a addition) bool { return a.name == "Step" })]
-	if share, err := (trial{short, 200, 1}).rejections(t.Context(), step); err != nil || share < 0.02 || share > 0.09 {
+	if share, err := (trial{short, 300, 1}).rejections(t.Context(), step, 19); err != nil || share < 0.02 || share > 0.09 {
 		t.Errorf("it rejects on %g of the series, with the error %v", share, err)
 	}
 }
