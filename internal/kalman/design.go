@@ -92,6 +92,16 @@ func (s *System) MovingStates() []bool {
 	return moving
 }
 
+// RegressorStates marks the diffuse states whose column of X passes through an entry that changes with time.
+func (s *System) RegressorStates() []bool {
+	timed, diffuse := make([]bool, s.States), s.isDiffuse()
+	for _, e := range slices.Concat(s.Jet[0].F, s.Jet[0].H) {
+		timed[e.Col] = timed[e.Col] || diffuse[e.Col] && e.Path != nil
+	}
+	s.MarkFeeders(timed)
+	return timed
+}
+
 // MarkFeeders also marks each diffuse state that feeds a marked one through F.
 func (s *System) MarkFeeders(marked []bool) {
 	diffuse := s.isDiffuse()

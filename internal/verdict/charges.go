@@ -33,6 +33,11 @@ func Charges(ctx context.Context, fit Fit, common Common) (charges []Charge, err
 		}
 		add(float64(len(near.Bound)), "at a bound: "+strings.Join(near.Bound, ", "))
 		add(float64(len(near.Idle)), "without effect: "+strings.Join(near.Idle, ", "))
+		for _, p := range near.NearBound {
+			if p.Share < 0.5 { // or the least of penalties would waive the charge for the bound
+				add(1-max(p.Share, 0), "next to a bound: "+p.Name)
+			}
+		}
 		if near.Folded {
 			add(1, "for a fold onto a smaller model")
 		}

@@ -19,8 +19,8 @@ type design struct {
 	columns [][]float64
 	moving  []bool // by state
 
-	all     span  // of the trends and the columns
-	order   int   // the span holds the polynomials of a lower degree than this
+	all     span  // of the trends and the columns that do not move
+	order   int   // of the polynomial trend, or 0
 	periods []int // of the whole seasonal patterns that it holds; none divides another
 }
 
@@ -57,11 +57,11 @@ func newDesign(ctx context.Context, fit Fit) (*design, error) {
 		}
 		d.columns = append(d.columns, column)
 	}
-	if d.all, err = d.spanOf(ctx, d.columns); err != nil {
+	if d.all, err = d.spanWithout(ctx, d.moving); err != nil {
 		return nil, err
 	}
-	for d.order < maxOrder && d.all.holds(d.power(d.order)) {
-		d.order++
+	if err := d.findOrder(ctx); err != nil {
+		return nil, err
 	}
 	for period := len(d.all) + 1; period >= 2 && ctx.Err() == nil; period-- {
 		if !dividesAny(period, d.periods) && d.holdsWhole(period) {
@@ -79,9 +79,35 @@ func (d *design) atObserved(value func(n int) float64) []float64 {
 	return v
 }
 
-// spanOf returns the span of the known trends and the columns. The columns of a trend are
-// nearly parallel, so exact polynomials go in first.
-func (d *design) spanOf(ctx context.Context, columns [][]float64) (span, error) {
+// findOrder finds the trend. A power of the time that enters as a regressor, or that a wave of
+// a fitted frequency happens to resemble, is a coefficient and no trend. A constant always is one.
+func (d *design) findOrder(ctx context.Context) error {
+	others := d.System.RegressorStates()
+	for i, moves := range d.moving {
+		others[i] = others[i] || moves
+	}
+	trend, err := d.spanWithout(ctx, others)
+	for d.order < maxOrder && trend.holds(d.power(d.order)) {
+		d.order++
+	}
+	if d.order == 0 && err == nil {
+		var whole span
+		if whole, err = d.spanWithout(ctx, make([]bool, len(others))); whole.holds(d.power(0)) {
+			d.order = 1
+		}
+	}
+	return err
+}
+
+// spanWithout returns the span of the known trends and the columns of the states that are not
+// marked. The columns of a trend are nearly parallel, so exact polynomials go in first.
+func (d *design) spanWithout(ctx context.Context, marked []bool) (span, error) {
+	var columns [][]float64
+	for j, state := range d.states {
+		if !marked[state] {
+			columns = append(columns, d.columns[j])
+		}
+	}
 	order := 0
 	for _, states := range d.Trends {
 		order = max(order, len(states))

@@ -61,6 +61,9 @@ type Neighbourhood struct {
 	// Bound names the parameters that a bound holds, and Idle the others that have no effect.
 	Bound, Idle []string
 
+	// NearBound lists the parameters that only a penalty keeps off a bound.
+	NearBound []NearBound
+
 	// Folded is whether the model is in effect one parameter smaller at the fit.
 	Folded bool
 
@@ -73,6 +76,12 @@ type Neighbourhood struct {
 	Drop func(step []float64) (float64, error)
 
 	Ranges []Range
+}
+
+// A NearBound is a parameter of a penalised fit that is within a standard error of its bound.
+type NearBound struct {
+	Name  string
+	Share float64 // of the trace
 }
 
 // A Range is a line through the fit along which the search could have found other peaks.

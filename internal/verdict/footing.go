@@ -168,23 +168,16 @@ func (t *table) keptPeriods(d *design) []int {
 
 // staying marks the states that are estimated, and returns the span of the others.
 func (t *table) staying(ctx context.Context, d *design) (estimated []bool, others span, err error) {
-	regular := d.regular(t.keptPeriods(d))
-	allowed := regular
+	allowed := d.regular(t.keptPeriods(d))
 	for _, v := range t.shared {
 		allowed.add(v)
 	}
 	estimated = make([]bool, d.System.States)
 	for j, state := range d.states {
-		estimated[state] = !regular.holds(d.columns[j]) && (d.moving[state] || !allowed.holds(d.columns[j]))
+		estimated[state] = d.moving[state] || !allowed.holds(d.columns[j])
 	}
 	d.System.MarkFeeders(estimated) // the filter lets a diffuse state feed no other kind
-	var columns [][]float64
-	for j, state := range d.states {
-		if !estimated[state] {
-			columns = append(columns, d.columns[j])
-		}
-	}
-	others, err = d.spanOf(ctx, columns)
+	others, err = d.spanWithout(ctx, estimated)
 	return estimated, others, err
 }
 

@@ -99,15 +99,19 @@ func TestTheConclusionSaysWhetherTheLeadIsEnough(t *testing.T) {
 	row := func(name string, size int, delta float64) Row {
 		return Row{Criterion: Criterion{Model: name, Sound: true}, Coefficients: size, Delta: delta}
 	}
-	dates := slices.Repeat([]Row{row("B", 2, 1)}, 49)
+	var dates []Row
+	for i := range 49 {
+		dates = append(dates, row("B", 2, 1+float64(i)/100))
+	}
 	for want, rows := range map[string][]Row{
-		"A leads B by 12.0, which is clear.":          {row("A", 1, 0), row("B", 1, 12)},
-		"fair evidence but not conclusive":            {row("A", 1, 0), row("B", 1, 5)},
-		"1.0, which is too little to tell":            {row("A", 2, 0), row("B", 1, 1)},
-		"no reason to prefer the larger":              {row("A", 1, 0), row("B", 2, 2)},
-		"A is the only model":                         {row("A", 1, 0), {}},
-		"No model":                                    {{}},
-		"smaller C by 8.0, which is not clearly more": slices.Concat([]Row{row("A", 2, 0)}, dates, []Row{row("C", 1, 8)}),
+		"A leads B by 12.0, which is clear.": {row("A", 1, 0), row("B", 1, 12)},
+		"fair evidence but not conclusive":   {row("A", 1, 0), row("B", 1, 5)},
+		"1.0, which is too little to tell":   {row("A", 2, 0), row("B", 1, 1)},
+		"no reason to prefer the larger":     {row("A", 1, 0), row("B", 2, 2)},
+		"A is the only model":                {row("A", 1, 0), {}},
+		"No model":                           {{}},
+		"first 2 are at least 50.0 behind":   {row("A", 1, 0), row("B", 1, 0), row("C", 1, 50)},
+		"7.8 by chance, so its lead of 8.0 over the smaller C is too little": slices.Concat([]Row{row("A", 2, 0)}, dates, []Row{row("C", 1, 8)}),
 	} {
 		if got := (&Comparison{Rows: rows}).conclusion(); !strings.Contains(got, want) {
 			t.Errorf("got %q, want %q", got, want)
@@ -126,5 +130,15 @@ func TestAWrittenComponentPaysWhatTheBuiltInOneDoes(t *testing.T) {
 		rows := selectOf(t, y, ssm.New(ssm.Trend(1), ssm.AR(1)), ssm.New(ssm.Trend(1), ar), ssm.New(ssm.Trend(1), ssm.Cycle()), ssm.New(ssm.Trend(1), cycle))
 		near(t, rows[1].mark(), rows[1].GIC, rows[0].GIC, 1e-4)
 		near(t, rows[3].mark(), rows[3].GIC, rows[2].GIC, 1e-4)
+	}
+}
+
+func TestTheLeastOfPenaltiesDoesNotWaiveTheChargeForABound(t *testing.T) {
+	y := noisy(2, 96, func(float64) float64 { return 0 }).Diff(1)
+	for _, q := range []int{1, 2} {
+		tuned := must(Tune(ssm.New(ssm.ARMA(0, q)).WithoutNoise(), y, ssm.WeakPrior(), []float64{0, 0.01}))(t)
+		if plain, kept := tuned.Rows[0], tuned.Rows[1]; plain.Boundary == nil || kept.Boundary != nil || math.Abs(plain.GIC-kept.GIC) > 0.2 {
+			t.Errorf("got\n%v", tuned)
+		}
 	}
 }

@@ -82,7 +82,7 @@ func TestSelectFindsTheDateOfABreakAmongAllDates(t *testing.T) {
 		models = append(models, ssm.New(ssm.Trend(1), ssm.Step("dam", y.Label(n))))
 	}
 	c := must(Select(models, y))(t)
-	if c.Observations != 99 || !strings.Contains(c.Rows[0].Model, "1899") || !strings.Contains(c.conclusion(), "more than the 9.2 that the best of 99") {
+	if c.Observations != 99 || !strings.Contains(c.Rows[0].Model, "1899") || !strings.Contains(c.conclusion(), "over the smaller Trend(1) is more than chance") {
 		t.Fatalf("got\n%v", c)
 	}
 	rows := byIndex(c)
@@ -210,5 +210,24 @@ func TestCoefficientsDoNotDependOnUnitsLevelOrGaps(t *testing.T) {
 		for i, row := range got {
 			near(t, name+": "+row.Model, row.Delta, want[i].Delta, 1e-4)
 		}
+	}
+}
+
+func TestARegressionOnTimeIsACoefficient(t *testing.T) {
+	y := noisy(2, 100, func(n float64) float64 { return 0.015 * n })
+	mean := ssm.Constant()
+	rows := selectOf(t, y, ssm.New(mean), ssm.New(mean, ssm.Ramp("r", "1")), ssm.New(mean, ssm.Ramp("r", "3")))
+	if near(t, "the ramp from the first date", rows[1].GIC, rows[2].GIC, 0.2); rows[1].Coefficients != 1 || rows[0].Weight > 0.05 || rows[0].Observations != 99 {
+		t.Errorf("got %d coefficients, and the weight %g without them", rows[1].Coefficients, rows[0].Weight)
+	}
+
+	// On this series a wave is fitted at a frequency near 0, where it resembles a polynomial.
+	frequency := []ssm.Param{ssm.Between("w", 0, math.Pi)}
+	y = noisy(5, 100, func(n float64) float64 { return 0.03*n + 4e-4*n*n })
+	rows = selectOf(t, y,
+		ssm.New(mean, ssm.Formula{Name: "turning", Params: frequency, F: "cos(w), sin(w); -sin(w), cos(w)", H: "1, 0"}),
+		ssm.New(mean, ssm.Formula{Name: "timed", Params: frequency, F: "1, 0; 0, 1", H: "cos(w*n), sin(w*n)"}))
+	if near(t, "LogLik", rows[0].LogLik, rows[1].LogLik, 0.01); rows[0].Coefficients != 2 || rows[1].Coefficients != 2 {
+		t.Errorf("got %d and %d coefficients at %v", rows[0].Coefficients, rows[1].Coefficients, rows[0].Fit.Params)
 	}
 }

@@ -25,7 +25,11 @@ func (c *Comparison) conclusion() string {
 	}
 	first, second := sound[0], sound[1]
 	text := fmt.Sprintf("%s leads %s by %s", first.Model, second.Model, table.Fixed(math.Abs(second.Delta), 1))
+	variants, smaller := variantsOfFirst(sound), slices.IndexFunc(sound, func(r Row) bool { return r.size() < first.size() })
+	chosen := variants >= manyVariants && smaller > 0
 	switch {
+	case chosen && smaller == 1:
+		return text + ". " + byChance(variants, second.Delta, "that lead")
 	case second.Delta >= clearLead:
 		text += ", which is clear."
 	case second.Delta >= fairLead:
@@ -35,29 +39,36 @@ func (c *Comparison) conclusion() string {
 	default:
 		text += ", which is too little to tell them apart."
 	}
-	return text + againstSmaller(sound)
+	if chosen {
+		r := sound[smaller]
+		return text + " " + byChance(variants, r.Delta, fmt.Sprintf("its lead of %s over the smaller %s", table.Fixed(r.Delta, 1), r.Model))
+	}
+	if behind := slices.IndexFunc(sound, func(r Row) bool { return r.Delta >= fairLead }); behind > 1 {
+		text += fmt.Sprintf(" The models below the first %d are at least %s behind.", behind, table.Fixed(sound[behind].Delta, 1))
+	}
+	return text
 }
 
-// againstSmaller warns that the best of many variants of one model, as of the dates of a
-// break, leads a smaller model by chance.
-func againstSmaller(sound []Row) string {
-	first, variants := sound[0], 0
+// manyVariants is how many models of one size make the best of them gain noticeably by chance.
+const manyVariants = 5
+
+// variantsOfFirst counts the different models of the first row's size, such as a break at each of many dates.
+func variantsOfFirst(sound []Row) (count int) {
+	last := math.Inf(-1)
 	for _, r := range sound {
-		if r.size() == first.size() {
-			variants++
+		if r.size() == sound[0].size() && r.Delta-last > 1e-5 {
+			count, last = count+1, r.Delta
 		}
 	}
-	at := slices.IndexFunc(sound, func(r Row) bool { return r.size() < first.size() })
-	if variants < 5 || at < 0 {
-		return ""
-	}
-	lead, chance := sound[at].Delta, 2*math.Log(float64(variants))
-	so := "more than"
+	return count
+}
+
+func byChance(variants int, lead float64, what string) string {
+	chance, so := 2*math.Log(float64(variants)), "is more than chance would give"
 	if lead < chance+fairLead {
-		so = "not clearly more than"
+		so = "is too little to tell"
 	}
-	return fmt.Sprintf(" It leads the smaller %s by %s, which is %s the %s that the best of %d models of one size can gain by chance.",
-		sound[at].Model, table.Fixed(lead, 1), so, table.Fixed(chance, 1), variants)
+	return fmt.Sprintf("The best of %d models of one size gains about %s by chance, so %s %s.", variants, table.Fixed(chance, 1), what, so)
 }
 
 // conclusion says which weight is chosen, and which others the data cannot tell from it.

@@ -68,7 +68,7 @@ func (c *Comparison) report() table.Table {
 		MaxRows: -1,
 	}
 	if len(c.Dropped) > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("Left out of every likelihood: %d that some model spends on its diffuse start or omits.", len(c.Dropped)))
+		t.Notes = append(t.Notes, fmt.Sprintf("Observations left out of every likelihood, because some model spends them on its diffuse start or omits them: %d.", len(c.Dropped)))
 	}
 	var marks []string
 	for _, r := range c.Rows {

@@ -77,5 +77,5 @@ func (s *Significance) Plot() *chart.Chart {
 		chart.Lines(x, share).Title("simulated"),
 		chart.Lines([]float64{s.Ratio, s.Ratio}, []float64{0, 1}).Title("the data, P = "+table.Digits(s.P, 3)),
 		chart.Lines([]float64{min(x[0], s.Ratio), max(x[len(x)-1], s.Ratio)}, []float64{0.05, 0.05}).Title("5%"),
-	).Labels("likelihood ratio", "share of series that reach it")
+	).Labels("twice the gain in log-likelihood", "share of series that reach it")
 }

@@ -84,7 +84,7 @@ func test(smaller, larger *ssm.Fitted, rule stopping, seed uint64, options []ssm
 		}
 	}
 	if s.Ratio < -0.01 {
-		s.Notes = append(s.Notes, "The larger model fits worse, so it does not contain the smaller one, or its fit is not the global maximum.")
+		s.Notes = append(s.Notes, "The ratio is negative. That happens if the larger model does not contain the smaller one, or if it has a trend or a seasonal pattern to learn first. P allows for both.")
 	}
 	replicate := func(seed uint64) (float64, error) {
 		defer task.Step()
@@ -221,7 +221,7 @@ func (s *Significance) conclusion() string {
 	case math.Abs(s.P-0.05) < 2*s.StdErr && s.P < 0.1:
 		return "P is too near 0.05 to say on which side it lies. TestWith can simulate more series."
 	case s.P <= 0.05:
-		return "Series from the smaller model seldom gain as much as the data did. At the 5% level, the larger model is needed."
+		return "A gain as large as that of the data is rare in series from the smaller model. At the 5% level, the larger model is needed."
 	}
-	return "Series from the smaller model gain as much as the data did too often. At the 5% level, the data do not show that the larger model is needed."
+	return "A gain as large as that of the data is not rare in series from the smaller model. At the 5% level, the data do not show that the larger model is needed."
 }

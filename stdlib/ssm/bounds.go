@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/verdict"
 )
 
 // A direction is a way to move in θ that changes one parameter, or one partial autocorrelation.
@@ -131,4 +133,38 @@ func (g lagGroup) turn(directions []direction, places []int, partials, gradient 
 			directions[at] = d
 		}
 	}
+}
+
+// nearBounds lists the bounded parameters and the partial autocorrelations that are free, but
+// within a standard error of a bound.
+func (in *Information) nearBounds() (near []verdict.NearBound) {
+	classical, sandwich := in.covariances()
+	if classical == nil {
+		return nil
+	}
+	m, free := in.model, in.model.free()
+	c := newCoordinates(m, free, in.values, slices.Repeat([]float64{1}, len(in.values)))
+	x := c.point(in.values)
+	var toPartials mat.Dense
+	if jacobian := c.lagJacobian(x); jacobian != nil && toPartials.Inverse(jacobian) != nil {
+		return nil
+	}
+	for i, v := range c.plain(x) {
+		name, slope := m.params[c.axes[i].param].name, mat.NewVecDense(len(free), nil)
+		if c.kinds[i] != betweenKind || slices.Contains(in.held, name) {
+			continue
+		}
+		for j, axis := range c.axes {
+			if at := slices.Index(free, axis.param); !toPartials.IsEmpty() {
+				slope.SetVec(at, toPartials.At(i, j))
+			} else if i == j {
+				slope.SetVec(at, 1)
+			}
+		}
+		distance, variance := min(v-c.lo[i], c.lo[i]+c.axes[i].unit-v), mat.Inner(slope, classical, slope)
+		if distance*distance < variance {
+			near = append(near, verdict.NearBound{Name: name, Share: mat.Inner(slope, sandwich, slope) / variance})
+		}
+	}
+	return near
 }

@@ -109,6 +109,9 @@ func (f compared) Neighbourhood(ctx context.Context, use func(*verdict.Neighbour
 			near.Bound = append(near.Bound, name)
 		}
 	}
+	if w.penalty != nil {
+		near.NearBound = in.nearBounds()
+	}
 	if in.open != nil {
 		near.I, near.J = project(in.I, in.open.T()), in.curvature
 		near.I.ScaleSym(float64(in.Observations), near.I)

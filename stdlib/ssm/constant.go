@@ -46,7 +46,7 @@ func (w *worker) meanNotes(values []float64) ([]string, error) {
 	if !(math.Abs(mean) > plainMean*stdErr) {
 		return nil, nil
 	}
-	return []string{fmt.Sprintf("The model has no mean, but the data plainly have one, of about %s. That distorts the estimates and the forecasts: add ssm.Constant(), or a trend.",
+	return []string{fmt.Sprintf("The model has no mean, but the data plainly have one: a constant would be about %s. Its absence distorts the estimates and the forecasts, so add ssm.Constant(), or a trend.",
 		table.Digits(mean, 4))}, nil
 }
 

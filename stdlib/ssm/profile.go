@@ -94,12 +94,19 @@ func (f *Fitted) Profile(name string, values []float64, options ...Option) (*Pro
 // an end at which the climbs have missed a higher maximum, with that maximum.
 func (p *profiler) doubtEnds(profile *Profile, line []foothold) (end float64, higher foothold, err error) {
 	lo, hi := p.param(0).limits()
-	higher.height = max(highestFoothold(line).height, p.top.height) - ratio95 + 0.01
+	level := max(highestFoothold(line).height, p.top.height) - ratio95
 	for _, end = range []float64{profile.Lower, profile.Upper} {
-		if p.fit.Searched() && lo < end && end < hi {
-			if err = p.try(&higher, p.holding([]float64{end})); err != nil || higher.params != nil {
-				break
-			}
+		if !p.fit.Searched() || !(lo < end && end < hi) {
+			continue
+		}
+		// Where the model itself ends, as an MA part does, the profile is still above the level.
+		own, err := p.climb([]float64{end}, line[nearest(profile.Values, end)].params, p.top.params)
+		if err != nil {
+			return end, higher, err
+		}
+		higher.height = max(level, own.height) + 0.01
+		if err = p.try(&higher, p.holding([]float64{end})); err != nil || higher.params != nil {
+			return end, higher, err
 		}
 	}
 	return end, higher, err

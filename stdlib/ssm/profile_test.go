@@ -116,3 +116,11 @@ func TestTheProfileOfAnMACoefficientStaysInvertible(t *testing.T) {
 		}
 	}
 }
+
+func TestAnIntervalThatReachesTheEdgeOfInvertibilityGetsNoWarning(t *testing.T) {
+	y := must(Simulate(New(), Params{"noise.var": 1}, 96, 2))(t).Series.Diff(1)
+	profile := must(must(Fit(New(ARMA(0, 1)).WithoutNoise(), y))(t).Profile("arma.b1", nil))(t)
+	if math.Abs(profile.Lower+maxPartial) > 1e-5 || profile.Upper > -0.8 || len(profile.Notes) > 0 {
+		t.Error(profile)
+	}
+}
