@@ -83,7 +83,7 @@ func test(smaller, larger *ssm.Fitted, rule stopping, seed uint64, options []ssm
 			s.Notes = append(s.Notes, fit.Name()+" was fitted by one climb, and so was each simulated series. If its start was chosen by looking at the data, P is too small.")
 		}
 	}
-	if s.Ratio < -0.01 {
+	if s.Ratio < -0.5 { // a useless coefficient can lose a little, since the parameters are not fitted for its best value
 		s.Notes = append(s.Notes, "The ratio is negative. That happens if the larger model does not contain the smaller one, or if it has a trend or a seasonal pattern to learn first. P allows for both.")
 	}
 	replicate := func(seed uint64) (float64, error) {
