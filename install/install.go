@@ -12,8 +12,8 @@ import (
 	"regexp"
 	"runtime"
 
-	"kalmanac/internal/notebook"
-	"kalmanac/internal/safefile"
+	"kalmanac/internal/files/safefile"
+	"kalmanac/internal/front/notebook"
 )
 
 const (

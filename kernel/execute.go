@@ -7,8 +7,8 @@ import (
 	"maps"
 	"time"
 
-	"kalmanac/internal/media"
-	"kalmanac/internal/workspace"
+	"kalmanac/internal/front/workspace"
+	"kalmanac/internal/show/media"
 )
 
 const (

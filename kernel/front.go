@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"kalmanac/internal/media"
-	"kalmanac/internal/workspace"
+	"kalmanac/internal/front/workspace"
+	"kalmanac/internal/show/media"
 )
 
 // An execution is the request that output belongs to.

@@ -14,8 +14,8 @@ import (
 
 	"github.com/go-zeromq/zmq4"
 
-	"kalmanac/internal/notebook"
-	"kalmanac/internal/workspace"
+	"kalmanac/internal/front/notebook"
+	"kalmanac/internal/front/workspace"
 )
 
 // object is the content of a message that the kernel sends.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"kalmanac/internal/notebook"
-	"kalmanac/internal/workspace"
+	"kalmanac/internal/front/notebook"
+	"kalmanac/internal/front/workspace"
 )
 
 // answer serves a request on the shell socket that runs no cell.

@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"kalmanac/internal/safefile"
+	"kalmanac/internal/files/safefile"
 )
 
 //go:embed *

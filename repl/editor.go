@@ -12,8 +12,8 @@ import (
 	"github.com/peterh/liner"
 	"golang.org/x/term"
 
-	"kalmanac/internal/console"
-	"kalmanac/internal/workspace"
+	"kalmanac/internal/front/console"
+	"kalmanac/internal/front/workspace"
 )
 
 // The editor holds one line. These marks stand in it for what a line cannot hold,

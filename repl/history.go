@@ -10,7 +10,7 @@ import (
 
 	"github.com/peterh/liner"
 
-	"kalmanac/internal/safefile"
+	"kalmanac/internal/files/safefile"
 )
 
 // A history keeps cells between runs, one to a line. Each is appended as it is entered,

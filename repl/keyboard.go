@@ -11,7 +11,7 @@ import (
 
 	"github.com/peterh/liner"
 
-	"kalmanac/internal/console"
+	"kalmanac/internal/front/console"
 )
 
 // With bracketed paste on, a terminal puts these around what is pasted.

@@ -8,8 +8,8 @@ import (
 	"os/signal"
 	"strings"
 
-	"kalmanac/internal/console"
-	"kalmanac/internal/workspace"
+	"kalmanac/internal/front/console"
+	"kalmanac/internal/front/workspace"
 )
 
 const longCell = 4 << 10

@@ -13,9 +13,9 @@ import (
 	"github.com/peterh/liner"
 	"golang.org/x/term"
 
-	"kalmanac/internal/console"
-	"kalmanac/internal/notebook"
-	"kalmanac/internal/workspace"
+	"kalmanac/internal/front/console"
+	"kalmanac/internal/front/notebook"
+	"kalmanac/internal/front/workspace"
 )
 
 // A reader returns the next cell, or io.EOF.

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"syscall"
 
-	"kalmanac/internal/console"
-	"kalmanac/internal/notebook"
-	"kalmanac/internal/safefile"
+	"kalmanac/internal/files/safefile"
+	"kalmanac/internal/front/console"
+	"kalmanac/internal/front/notebook"
 )
 
 const runHelp = `Usage: kalmanac run FILE [--keep-going] [--output F] [--set name=value]...

@@ -10,7 +10,7 @@ import (
 	"fmt"
 	"slices"
 
-	"kalmanac/internal/figure"
+	"kalmanac/internal/show/figure"
 )
 
 // A Chart is a picture of one or more panels.

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 	"kalmanac/stdlib/series"
 )
 

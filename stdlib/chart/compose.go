@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"kalmanac/internal/figure"
+	"kalmanac/internal/show/figure"
 )
 
 // Overlay draws charts of one panel each on the same axes, in different

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/stat"
 
-	"kalmanac/internal/figure"
+	"kalmanac/internal/show/figure"
 	"kalmanac/stdlib/series"
 )
 

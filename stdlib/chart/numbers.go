@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/figure"
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/figure"
+	"kalmanac/internal/show/table"
 )
 
 // Lines draws a line through the points (x[i], y[i]) of each y. A value that is

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"kalmanac/internal/safefile"
-	"kalmanac/internal/table"
+	"kalmanac/internal/files/safefile"
+	"kalmanac/internal/show/table"
 )
 
 // Dots per inch.

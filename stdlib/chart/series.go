@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/calendar"
-	"kalmanac/internal/figure"
+	"kalmanac/internal/files/calendar"
+	"kalmanac/internal/show/figure"
 	"kalmanac/stdlib/series"
 )
 

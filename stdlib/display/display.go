@@ -9,8 +9,8 @@ import (
 	"os"
 	"slices"
 
-	"kalmanac/internal/media"
-	"kalmanac/internal/safefile"
+	"kalmanac/internal/files/safefile"
+	"kalmanac/internal/show/media"
 )
 
 // Show shows each value in the richest form that it has: a series, a fit or a matrix

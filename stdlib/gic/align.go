@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/verdict"
+	"kalmanac/internal/stats/verdict"
 	"kalmanac/stdlib/ssm"
 )
 

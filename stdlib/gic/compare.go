@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"kalmanac/internal/parallel"
-	"kalmanac/internal/verdict"
+	"kalmanac/internal/stats/verdict"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )

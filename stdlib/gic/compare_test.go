@@ -12,7 +12,7 @@ import (
 	"sync"
 	"testing"
 
-	"kalmanac/internal/progress"
+	"kalmanac/internal/show/progress"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 )
 
 // A useless component seldom leads by more than the first of these, and hardly ever by the second.

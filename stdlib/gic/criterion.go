@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"kalmanac/internal/verdict"
+	"kalmanac/internal/stats/verdict"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )

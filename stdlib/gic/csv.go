@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 )
 
 // WriteCSV writes a row for each model, with numbers that read back exactly. NA

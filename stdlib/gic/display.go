@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 )
 
 // String returns the criteria and each parameter's share of Bias, as aligned text.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"kalmanac/internal/parallel"
-	"kalmanac/internal/progress"
+	"kalmanac/internal/show/progress"
 	"kalmanac/stdlib/ssm"
 )
 

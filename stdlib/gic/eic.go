@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"kalmanac/internal/table"
-	"kalmanac/internal/verdict"
+	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/verdict"
 	"kalmanac/stdlib/ssm"
 )
 

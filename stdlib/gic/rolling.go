@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"kalmanac/internal/parallel"
-	"kalmanac/internal/progress"
+	"kalmanac/internal/show/progress"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )

@@ -10,9 +10,9 @@ import (
 	"strconv"
 
 	"kalmanac/internal/parallel"
-	"kalmanac/internal/progress"
-	"kalmanac/internal/table"
-	"kalmanac/internal/verdict"
+	"kalmanac/internal/show/progress"
+	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/verdict"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )

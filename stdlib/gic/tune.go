@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 	"kalmanac/stdlib/series"
 	"kalmanac/stdlib/ssm"
 )

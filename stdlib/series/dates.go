@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"kalmanac/internal/calendar"
+	"kalmanac/internal/files/calendar"
 )
 
 // A Frequency says how far apart the dates of a series are. Besides the

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 )
 
 const shownRows = 12

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"kalmanac/internal/calendar"
+	"kalmanac/internal/files/calendar"
 )
 
 var (

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"kalmanac/internal/calendar"
-	"kalmanac/internal/datafile"
-	"kalmanac/internal/grid"
+	"kalmanac/internal/files/calendar"
+	"kalmanac/internal/files/datafile"
+	"kalmanac/internal/files/grid"
 )
 
 // Read returns the series in a CSV, TSV, text or .xlsx file.

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"kalmanac/internal/datafile"
-	"kalmanac/internal/grid"
+	"kalmanac/internal/files/datafile"
+	"kalmanac/internal/files/grid"
 )
 
 // A saving is a random series and the lines of a file that someone saved it as.

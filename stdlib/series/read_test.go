@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"kalmanac/internal/grid"
+	"kalmanac/internal/files/grid"
 )
 
 func file(t testing.TB, content string) string {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"kalmanac/internal/grid"
+	"kalmanac/internal/files/grid"
 )
 
 type book struct {

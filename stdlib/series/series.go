@@ -11,7 +11,7 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/calendar"
+	"kalmanac/internal/files/calendar"
 )
 
 // A Series is a sequence of values at regular steps, with or without dates.

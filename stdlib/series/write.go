@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/calendar"
-	"kalmanac/internal/table"
+	"kalmanac/internal/files/calendar"
+	"kalmanac/internal/show/table"
 )
 
 // WriteCSV writes s to a file, from which Read gets it back exactly. A failed

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/climb"
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/optimize"
 )
 
 const (
@@ -18,7 +18,7 @@ const (
 
 // begin starts a climb at x, with the variances first brought to the size of the
 // prediction errors. It returns nil where there is no likelihood.
-func (s surface) begin(x []float64) (*climb.Quasi, error) {
+func (s surface) begin(x []float64) (*optimize.Quasi, error) {
 	s.filter.Rough = true
 	defer func() { s.filter.Rough = false }()
 	x, err := s.rescaled(x)
@@ -31,7 +31,7 @@ func (s surface) begin(x []float64) (*climb.Quasi, error) {
 	}
 	g, jacobian := make([]float64, len(x)), s.lagJacobian(x)
 	s.chain(x, result.Jet[1:], jacobian, g)
-	return climb.NewQuasi(x, result.Jet[0], g, s.information(x, result.Scores, jacobian), s.maxSteps()), nil
+	return optimize.NewQuasi(x, result.Jet[0], g, s.information(x, result.Scores, jacobian), s.maxSteps()), nil
 }
 
 // rescaled returns x with the common factor of the variances that fits best, or one
@@ -57,7 +57,7 @@ func (s surface) rescaled(x []float64) ([]float64, error) {
 }
 
 // advance takes up to that many quasi-Newton steps.
-func (s surface) advance(q *climb.Quasi, steps int, gain float64) error {
+func (s surface) advance(q *optimize.Quasi, steps int, gain float64) error {
 	// In instalments, so that a likelihood without bound, or a climb that strays, is soon noticed.
 	for ; steps > 0 && !q.Done && q.Gain >= gain; steps -= instalment {
 		if err := q.Run(s, min(steps, instalment), gain); err != nil {
@@ -77,7 +77,7 @@ func (s surface) advance(q *climb.Quasi, steps int, gain float64) error {
 
 // recall begins a climb afresh if it has strayed along the common factor of the variances.
 // Nothing holds it there once that is concentrated out, and its idea of the curvature goes astray too.
-func (s surface) recall(q *climb.Quasi) error {
+func (s surface) recall(q *optimize.Quasi) error {
 	result, err := s.roughValue(q.X)
 	if result == nil || math.Abs(math.Log(result.Squares/float64(result.Terms))) < 3 {
 		return err
@@ -117,12 +117,12 @@ func (s surface) fitsExactly(x []float64) bool {
 type peak struct {
 	values  []float64
 	height  float64 // the log-likelihood less any penalty
-	stop    climb.Stop
+	stop    optimize.Stop
 	atBound []int // parameters
 }
 
 // finish completes a climb.
-func (s surface) finish(q *climb.Quasi) (peak, error) {
+func (s surface) finish(q *optimize.Quasi) (peak, error) {
 	if err := s.advance(q, quasiSteps, quasiGain); err != nil {
 		return peak{}, err
 	}
@@ -137,12 +137,12 @@ func (s surface) finish(q *climb.Quasi) (peak, error) {
 
 // polish climbs on the exact Hessian, and puts on its bound whatever has converged to one.
 func (s surface) polish(x []float64) (_ peak, err error) {
-	var top climb.Summit
+	var top optimize.Summit
 	for again, rounds := true, 0; again && rounds < 4; rounds++ {
 		if s.fitsExactly(x) {
 			return peak{}, errExactFit
 		}
-		if top, err = climb.Newton(s, x); err != nil {
+		if top, err = optimize.Newton(s, x); err != nil {
 			return peak{}, err
 		}
 		if again, err = s.snap(&top); err != nil {
@@ -168,7 +168,7 @@ func (s surface) polish(x []float64) (_ peak, err error) {
 
 // sharpen polishes a maximum with more digits where Bias would show the rounding of its place.
 func (s surface) sharpen(top peak) (peak, error) {
-	if top.stop != climb.Converged || s.model.lagGain(top.values) < crowded {
+	if top.stop != optimize.Converged || s.model.lagGain(top.values) < crowded {
 		return top, nil
 	}
 	axes, _ := s.model.thetaAxes(top.values)
@@ -178,7 +178,7 @@ func (s surface) sharpen(top peak) (peak, error) {
 	}
 	defer s.precisely()()
 	sharp, err := s.polish(s.point(top.values))
-	if err != nil || sharp.stop != climb.Converged {
+	if err != nil || sharp.stop != optimize.Converged {
 		return top, err
 	}
 	return sharp, nil
@@ -186,7 +186,7 @@ func (s surface) sharpen(top peak) (peak, error) {
 
 // snap moves to its bound each coordinate that is near one and loses nothing there. It
 // reports whether any moved far enough for the others to need another step.
-func (s surface) snap(top *climb.Summit) (far bool, err error) {
+func (s surface) snap(top *optimize.Summit) (far bool, err error) {
 	for i, x := range top.X {
 		bound := s.nearestBound(i, x)
 		distance := math.Abs(x-bound) * math.Sqrt(top.Metric[i]) // in standard errors

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 	"kalmanac/stdlib/series"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // An axis is a direction to differentiate in: a parameter, in some unit. With a variance

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"kalmanac/internal/verdict"
+	"kalmanac/internal/stats/verdict"
 )
 
 // A direction is a way to move in θ that changes one parameter, or one partial autocorrelation.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/numdiff"
+	"kalmanac/internal/stats/numdiff"
 )
 
 // checkedTimes is how far a TimeFunc is followed when there is no series to say.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"kalmanac/internal/expr"
+	"kalmanac/internal/stats/expr"
 	"kalmanac/stdlib/series"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // coefficients returns the fit's constant effects, given its parameters.

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"kalmanac/internal/kalman"
-	"kalmanac/internal/verdict"
+	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/verdict"
 )
 
 // comparisonHandle is embedded in a fit under this name, which exports nothing.

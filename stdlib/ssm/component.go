@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 	"kalmanac/stdlib/series"
 )
 

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 )
 
 // Constant returns a mean that never changes, for a model whose other components have the mean

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"kalmanac/internal/parallel"
-	"kalmanac/internal/progress"
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/progress"
+	"kalmanac/internal/show/table"
 )
 
 // A Surface is the log-likelihood against two parameters, maximised over any others.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 	"kalmanac/stdlib/series"
 )
 

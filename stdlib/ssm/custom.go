@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 //lint:file-ignore ST1005 The messages begin with the names of matrices.

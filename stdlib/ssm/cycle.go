@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"kalmanac/internal/expr"
+	"kalmanac/internal/stats/expr"
 )
 
 // Components whose states turn in pairs.

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 	"kalmanac/stdlib/series"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"kalmanac/internal/kalman"
-	"kalmanac/internal/progress"
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/progress"
+	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/kalman"
 	"kalmanac/stdlib/series"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 	"kalmanac/stdlib/series"
 )
 

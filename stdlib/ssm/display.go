@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 )
 
 // String returns the components, their parameters and the start, as aligned text.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/expr"
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/expr"
 )
 
 // Equations are matrices of expressions, to be looked at: as LaTeX in Jupyter, and as

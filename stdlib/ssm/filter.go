@@ -3,7 +3,7 @@ package ssm
 import (
 	"math"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 	"kalmanac/stdlib/series"
 )
 

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"kalmanac/internal/climb"
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/optimize"
 	"kalmanac/stdlib/series"
 )
 
@@ -58,10 +58,10 @@ type Maximum struct {
 	LogLik float64
 }
 
-var stopWords = map[climb.Stop]string{
-	climb.Converged: "the gradient is zero and no direction curves upward",
-	climb.Stalled:   "no step improves the fit, though the gradient is not zero; the maximum may be on a kink, or at the edge of where the model is defined",
-	climb.Exhausted: "the fit was still improving at the limit of steps",
+var stopWords = map[optimize.Stop]string{
+	optimize.Converged: "the gradient is zero and no direction curves upward",
+	optimize.Stalled:   "no step improves the fit, though the gradient is not zero; the maximum may be on a kink, or at the edge of where the model is defined",
+	optimize.Exhausted: "the fit was still improving at the limit of steps",
 }
 
 // Fit searches for the global maximum of the likelihood, on all cores. Its answer is the
@@ -146,11 +146,11 @@ func (w *worker) fitted(peaks []peak) (*Fitted, error) {
 	if err != nil {
 		return nil, err
 	}
-	if met := w.obstacle.text; met != "" && (w.from == nil || top.stop != climb.Converged) {
+	if met := w.obstacle.text; met != "" && (w.from == nil || top.stop != optimize.Converged) {
 		d.Notes = append(d.Notes, "The fit could not go everywhere, and may have missed a higher maximum: "+met+".")
 	}
 	f := &Fitted{
-		Params: m.named(top.values), LogLik: d.LogLik, Converged: top.stop == climb.Converged, Stop: stopWords[top.stop],
+		Params: m.named(top.values), LogLik: d.LogLik, Converged: top.stop == optimize.Converged, Stop: stopWords[top.stop],
 		Derivatives: d, model: m, y: w.y, values: top.values, settings: w.settings,
 	}
 	for _, i := range top.atBound {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"kalmanac/internal/expr"
+	"kalmanac/internal/stats/expr"
 	"kalmanac/stdlib/series"
 )
 

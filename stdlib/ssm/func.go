@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sync"
 
-	"kalmanac/internal/kalman"
-	"kalmanac/internal/numdiff"
+	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/numdiff"
 )
 
 // Matrices are those of a component, or one of their derivatives:

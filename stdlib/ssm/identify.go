@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // Where a change of the parameters leaves the model as it is, the scores of every

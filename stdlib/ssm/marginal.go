@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // LogLik is conditional on the diffuse observations. Where a parameter acts on a diffuse state

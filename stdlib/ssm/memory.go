@@ -3,7 +3,7 @@ package ssm
 import (
 	"fmt"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // maxMemory is the most that one computation may need, in bytes.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // A Model is a sum of components and observation noise, with a start. It never changes:

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/expr"
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/expr"
+	"kalmanac/internal/stats/kalman"
 )
 
 // A Penalty is a function of the parameters that a fit takes from the log-likelihood, such

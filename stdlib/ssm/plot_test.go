@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 	"kalmanac/stdlib/chart"
 	"kalmanac/stdlib/series"
 )

@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"kalmanac/internal/borrow"
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 	"kalmanac/stdlib/series"
 )
 

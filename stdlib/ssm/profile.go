@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"kalmanac/internal/parallel"
-	"kalmanac/internal/progress"
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/progress"
+	"kalmanac/internal/show/table"
 )
 
 // A Profile is the log-likelihood against one parameter, maximised over the others.

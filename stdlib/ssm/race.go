@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"kalmanac/internal/climb"
+	"kalmanac/internal/stats/optimize"
 )
 
 // raceRounds are the steps that the climbs take in each round of a race.
@@ -18,7 +18,7 @@ type runner struct {
 	stage *stage
 	seed  seed
 	off   bool
-	climb *climb.Quasi
+	climb *optimize.Quasi
 	err   error
 }
 
@@ -51,7 +51,7 @@ func (st *stage) race(field []*runner, summits []*summit) ([]*summit, error) {
 	if err != nil {
 		return nil, err
 	}
-	var climbs []*climb.Quasi
+	var climbs []*optimize.Quasi
 	for _, r := range field {
 		climbs = append(climbs, r.climb)
 	}
@@ -62,15 +62,15 @@ func (st *stage) race(field []*runner, summits []*summit) ([]*summit, error) {
 		if err != nil {
 			return nil, err
 		}
-		climbs = slices.DeleteFunc(climbs, func(q *climb.Quasi) bool { return q == nil })
-		promise := func(q *climb.Quasi) float64 { return q.F + min(q.Gain, 1) }
-		slices.SortStableFunc(climbs, func(a, b *climb.Quasi) int { return cmp.Compare(promise(b), promise(a)) })
-		var going []*climb.Quasi
+		climbs = slices.DeleteFunc(climbs, func(q *optimize.Quasi) bool { return q == nil })
+		promise := func(q *optimize.Quasi) float64 { return q.F + min(q.Gain, 1) }
+		slices.SortStableFunc(climbs, func(a, b *optimize.Quasi) int { return cmp.Compare(promise(b), promise(a)) })
+		var going []*optimize.Quasi
 		for i, q := range climbs {
 			switch {
 			case q.Done || q.Gain < searchGain || steps == quasiSteps:
 				summits = withSummit(summits, &summit{peak: peak{values: st.values(q.X), height: q.F}, level: st.level, climb: q})
-			case slices.ContainsFunc(climbs[:i], func(leader *climb.Quasi) bool { return st.leads(leader, q) }):
+			case slices.ContainsFunc(climbs[:i], func(leader *optimize.Quasi) bool { return st.leads(leader, q) }):
 			case slices.ContainsFunc(summits, func(top *summit) bool { return st.leads(top.climb, q) }):
 			default:
 				going = append(going, q)
@@ -82,7 +82,7 @@ func (st *stage) race(field []*runner, summits []*summit) ([]*summit, error) {
 }
 
 // leads reports whether the climb q is close behind the other, and so bound for the same summit.
-func (st *stage) leads(leader, q *climb.Quasi) bool {
+func (st *stage) leads(leader, q *optimize.Quasi) bool {
 	if lead := leader.F - q.F; lead < -sameHeight || lead > 0.2 || q.Gain > 0.3 {
 		return false
 	}
@@ -118,7 +118,7 @@ func withSummit(summits []*summit, top *summit) []*summit {
 }
 
 // sow begins a climb from the best variant of a seed. It returns nil if none has a likelihood.
-func (s surface) sow(variants seed) (*climb.Quasi, error) {
+func (s surface) sow(variants seed) (*optimize.Quasi, error) {
 	var best []float64
 	highest := math.Inf(-1)
 	for _, values := range variants {

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"kalmanac/internal/verdict"
+	"kalmanac/internal/stats/verdict"
 )
 
 // ranges returns the lines through the values along which a search could have found other

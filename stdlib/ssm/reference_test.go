@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"kalmanac/internal/simd"
+	"kalmanac/internal/stats/simd"
 	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
 )

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"kalmanac/internal/calendar"
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/files/calendar"
+	"kalmanac/internal/stats/kalman"
 	"kalmanac/stdlib/series"
 )
 

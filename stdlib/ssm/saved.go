@@ -12,7 +12,7 @@ import (
 	"os"
 	"slices"
 
-	"kalmanac/internal/safefile"
+	"kalmanac/internal/files/safefile"
 	"kalmanac/stdlib/series"
 )
 

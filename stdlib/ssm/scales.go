@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // scales are what a fit learns of a problem before it climbs. They make its course the

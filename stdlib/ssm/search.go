@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"kalmanac/internal/climb"
 	"kalmanac/internal/parallel"
-	"kalmanac/internal/progress"
+	"kalmanac/internal/show/progress"
+	"kalmanac/internal/stats/optimize"
 )
 
 // A search looks for the global maximum. It solves the nested models first, smallest
@@ -33,10 +33,10 @@ type solution struct {
 type summit struct {
 	peak
 	level       level
-	frequencies []float64    // of the peaks of its residuals' periodogram
-	climb       *climb.Quasi // that reached it
-	finished    bool         // whether it is at its exact maximum
-	explored    bool         // whether seeds have been made around it
+	frequencies []float64       // of the peaks of its residuals' periodogram
+	climb       *optimize.Quasi // that reached it
+	finished    bool            // whether it is at its exact maximum
+	explored    bool            // whether seeds have been made around it
 }
 
 const (
@@ -98,7 +98,7 @@ func (s surface) searchAll() ([]peak, error) {
 	}
 	var peaks []peak
 	for i, top := range sr.solved[len(sr.solved)-1].summits {
-		if i == 0 || top.stop == climb.Converged && !sr.nesting.dormant(top.values) {
+		if i == 0 || top.stop == optimize.Converged && !sr.nesting.dormant(top.values) {
 			peaks = append(peaks, top.peak)
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 	"kalmanac/stdlib/series"
 )
 

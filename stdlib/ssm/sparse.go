@@ -3,7 +3,7 @@ package ssm
 import (
 	"slices"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // combined returns an entry at a's place, whose value at each step is op of a's and b's.

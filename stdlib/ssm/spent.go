@@ -3,7 +3,7 @@ package ssm
 import (
 	"fmt"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // startNotes returns the cautions on the diffuse start of the result that was just evaluated.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 )
 
 // String returns the parameters and any coefficients with their standard errors, and how the fit ended, as aligned text.

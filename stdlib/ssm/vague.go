@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"kalmanac/internal/kalman"
+	"kalmanac/internal/stats/kalman"
 )
 
 // Where the first observations barely tell the diffuse states apart, as with the

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"kalmanac/internal/expr"
+	"kalmanac/internal/stats/expr"
 )
 
 // Between parameters by name, as users give them, and values in the model's order.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"kalmanac/internal/cell"
+	"kalmanac/internal/eval/cell"
 	"kalmanac/internal/testenv"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"kalmanac/internal/table"
+	"kalmanac/internal/show/table"
 )
 
 // A ratio is the time of one call over that of another.

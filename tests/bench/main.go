@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"kalmanac/internal/cell"
-	"kalmanac/internal/table"
+	"kalmanac/internal/eval/cell"
+	"kalmanac/internal/show/table"
 )
 
 type options struct {

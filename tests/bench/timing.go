@@ -9,8 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"kalmanac/internal/cell"
-	"kalmanac/internal/table"
+	"kalmanac/internal/eval/cell"
+	"kalmanac/internal/show/table"
 )
 
 // A timer does its work that many times, and returns the seconds taken.

@@ -14,7 +14,7 @@ import (
 	"regexp"
 	"strings"
 
-	"kalmanac/internal/safefile"
+	"kalmanac/internal/files/safefile"
 )
 
 const (

@@ -1,0 +1,207 @@
+package host
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"kalmanac/internal/eval/symbols"
+)
+
+// An interface type that a cell declares is laid out as any. A compiled one is itself,
+// and holds a Box by way of a generated proxy.
+
+var (
+	anyType   = reflect.TypeFor[any]()
+	errorType = reflect.TypeFor[error]()
+)
+
+// load returns the dynamic value of the interface at p: nil, a Box, or a compiled value.
+func (t *Type) load(p unsafe.Pointer) any {
+	switch t.Layout {
+	case anyType:
+		return unbox(*as[any](p))
+	case errorType:
+		return unbox(*as[error](p))
+	}
+	return unbox(t.At(p).Interface())
+}
+
+// store is the inverse of load.
+func (t *Type) store(p unsafe.Pointer, x any) {
+	b, boxed := x.(Box)
+	switch {
+	case t.Layout == anyType || t.Layout != errorType && t.Layout.NumMethod() == 0:
+		*as[any](p) = canonical(x)
+	case t.Layout == errorType:
+		*as[error](p), _ = canonical(x).(error)
+	case x == nil:
+		t.zero(p)
+	case boxed:
+		proxy := b.standIn(t.Layout)
+		if proxy == nil {
+			panic(runtimeError(SealedRefusal(b.t, t)))
+		}
+		t.At(p).Set(reflect.ValueOf(proxy))
+	default:
+		t.At(p).Set(reflect.ValueOf(x))
+	}
+}
+
+// SealedRefusal says why the interface cannot hold a value of type t. It is "" if it can.
+func SealedRefusal(t, iface *Type) string {
+	noMore := func(reflect.Method) bool { return false }
+	if t.Compiled || iface.Layout.NumMethod() == 0 || iface.Layout == errorType || symbols.Proxy(iface.Layout, noMore) != nil {
+		return ""
+	}
+	return "using " + t.Name + " as " + iface.Name + " is not supported, since only that package can implement it: use the embedded field instead"
+}
+
+// MakeInterface converts a value of any type, an interface too, to an interface type.
+func MakeInterface(from, to *Type) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) { to.store(out[0], from.pack(in[0])) }
+}
+
+// EqualInterfaces is x == y, or x != y if want is false.
+func EqualInterfaces(x, y *Type, want bool) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		a, b := x.load(in[0]), y.load(in[1])
+		if a, ok := a.(Box); ok {
+			if b, ok := b.(Box); ok && a.t == b.t && !a.t.Layout.Comparable() {
+				panic(runtimeError("runtime error: comparing uncomparable type " + a.t.Name))
+			}
+		}
+		*as[bool](out[0]) = (a == b) == want
+	}
+}
+
+// missing returns the first method of the interface that x lacks, or "".
+func (t *Type) missing(x any) string {
+	b, boxed := x.(Box)
+	if !boxed && t.Compiled && reflect.TypeOf(x).Implements(t.Layout) {
+		return ""
+	}
+	for _, want := range t.Required {
+		var has bool
+		switch {
+		case boxed:
+			have, ok := b.t.methodSet()[want.Name]
+			has = ok && have.Signature == want.Signature
+		case want.Owner != nil: // reflection does not list such a method
+			has = reflect.TypeOf(x).Implements(want.Owner)
+		default:
+			have := reflect.ValueOf(x).MethodByName(want.Name)
+			has = have.IsValid() && have.Type() == want.Compiled
+		}
+		if !has {
+			return want.Name
+		}
+	}
+	return ""
+}
+
+// assign stores x at p if its dynamic type is, or implements, t.
+func (t *Type) assign(p unsafe.Pointer, x any) bool {
+	b, boxed := x.(Box)
+	switch {
+	case x == nil:
+		return false
+	case t.Kind == reflect.Interface:
+		if t.missing(x) != "" {
+			return false
+		}
+		t.store(p, x)
+	case boxed && b.t == t:
+		t.At(p).Set(reflect.ValueOf(b.value))
+	case t.Compiled && reflect.TypeOf(x) == t.Layout:
+		t.At(p).Set(reflect.ValueOf(x))
+	default:
+		return false
+	}
+	return true
+}
+
+// Assert is x.(to), with one result or two.
+func Assert(from, to *Type) Op {
+	return func(_ *Frame, in, out []unsafe.Pointer) {
+		x := from.load(in[0])
+		ok := to.assign(out[0], x)
+		switch {
+		case len(out) == 2:
+			if *as[bool](out[1]) = ok; !ok {
+				to.zero(out[0])
+			}
+		case ok:
+		case x == nil && to.Kind == reflect.Interface:
+			panic(faultf("interface conversion: interface is nil, not %s", to.Name))
+		case x == nil:
+			panic(faultf("interface conversion: %s is nil, not %s", from.Name, to.Name))
+		case to.Kind == reflect.Interface:
+			name := to.missing(x)
+			panic(faultf("interface conversion: %s is not %s: missing method %s", typeName(x), to.Name, name[strings.LastIndex(name, ".")+1:]))
+		case typeName(x) == to.Name:
+			panic(faultf("interface conversion: %s is %s, not %s (types from different scopes)", from.Name, to.Name, to.Name))
+		default:
+			panic(faultf("interface conversion: %s is %s, not %s", from.Name, typeName(x), to.Name))
+		}
+	}
+}
+
+// withReceiver returns the operands with the first one replaced.
+func (f *Frame) withReceiver(receiver unsafe.Pointer, in []unsafe.Pointer) []unsafe.Pointer {
+	f.scratch = append(append(f.scratch[:0], receiver), in[1:]...)
+	return f.scratch
+}
+
+// Invoke calls a method of the interface that is its first operand.
+func Invoke(iface *Type, name string) Op {
+	signature := iface.Required[slices.IndexFunc(iface.Required, func(r Requirement) bool { return r.Name == name })].Signature
+	fits := func(m Method) bool { return m.Signature == signature }
+	return func(f *Frame, in, out []unsafe.Pointer) {
+		switch x := iface.load(in[0]).(type) {
+		case nil:
+			panic(errNilPointer)
+		case Box:
+			x.t.promised(name, fits).Op(f, f.withReceiver(x.address(), in), out)
+		default:
+			v := reflect.ValueOf(x)
+			f.run.machine.Method(v.Type(), name)(f, f.withReceiver(addressOf(v), in), out)
+		}
+	}
+}
+
+// A Hop is one move from a value towards the receiver of a method that it has by promotion.
+type Hop struct {
+	Deref  bool    // first follow the pointer that is here
+	Offset uintptr // then go to a field
+}
+
+// Promote adapts a method to a receiver that embeds or points to its own.
+// If byAddress is set, the method takes the address of the place that the hops lead to.
+func Promote(method Op, hops []Hop, byAddress bool) Op {
+	if len(hops) == 0 {
+		return method
+	}
+	return func(f *Frame, in, out []unsafe.Pointer) {
+		place := in[0]
+		for _, hop := range hops {
+			if hop.Deref {
+				place = deref(place)
+			}
+			place = unsafe.Add(place, hop.Offset)
+		}
+		if byAddress {
+			place = unsafe.Pointer(new(place))
+		}
+		method(f, f.withReceiver(place, in), out)
+	}
+}
+
+// NotNil panics if a receiver, which is a pointer or an interface, is nil.
+// It passes a pointer on if there is a place for it.
+func NotNil(_ *Frame, in, out []unsafe.Pointer) {
+	if p := deref(in[0]); len(out) > 0 {
+		*as[unsafe.Pointer](out[0]) = p
+	}
+}

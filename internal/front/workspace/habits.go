@@ -1,0 +1,69 @@
+package workspace
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"kalmanac/internal/eval/cell"
+)
+
+// A habit is something written as in R or Python, known by the compiler's message and the line.
+type habit struct {
+	message, line *regexp.Regexp
+	hint          string // may use the groups of line
+}
+
+var habits = sync.OnceValue(func() []habit {
+	const name, ofSeries = `([\pL_][\pL\pN_]*)`, `struct type series\.Series\)`
+	var list []habit
+	for _, h := range [][3]string{
+		{`ILLEGAL|U\+0023`, `#`, `a comment starts with //`},
+		{`rune literal`, `'([^'"\\]*)'`, `text goes in double quotes: "$1"`},
+		{`escape`, `"([^"]*\\[^"]*)"`, "backslashes stay as they are between backquotes: `$1`"},
+		{`undefined: |cannot send to`, `^\s*` + name + `\s*<-`, `write $1 := to define a variable, and $1 = to change it`},
+		{`undefined: help$`, `help\(([\pL_][\pL\pN_.]*)\)`, `write ?$1`},
+		{`undefined: help$`, ``, `write %help`},
+		{`undefined: (True|TRUE|False|FALSE)$`, ``, `write true or false`},
+		{`undefined: (NA|NaN|nan)$`, ``, `a missing value is math.NaN()`},
+		{`undefined: c$`, `\bc\(([^()]*)\)`, `write []float64{$1}`},
+		{`1 variable but .* returns 2 values`, `^\s*` + name + `\s*(:?=)`, `if the second value is an error, write $1, err $2`},
+		{`multiple-value .*, error\)\) in single-value context`, ``, `give the result a name first, as in: result, err := ...`},
+		{ofSeries + ` for built-in len`, `len\(` + name + `\)`, `write $1.Len()`},
+		{`cannot (index|slice|range over) .*` + ofSeries, ``, `a series' Values() are its numbers; Slice and Between cut it`},
+		{`invalid operation: .*series\.Series`, ``, `a series has no arithmetic: change its Values() in a loop, and give them to WithValues(0, values)`},
+		{`\[\]float64\) as series\.Series`, ``, `series.Of makes a series of numbers`},
+		{`string.* as series\.Option`, `,\s*("[^"]*")`, `to choose a column, write series.Column($1)`},
+	} {
+		list = append(list, habit{regexp.MustCompile(h[0]), regexp.MustCompile(h[1]), h[2]})
+	}
+	return list
+})
+
+// habitHint returns what to write in Go for a line that the compiler refused, or "".
+func habitHint(message, line string) string {
+	if _, name, found := strings.Cut(message, "undefined: "); found {
+		if rest, ok := strings.CutPrefix(strings.TrimSpace(line), name+" ="); ok && !strings.HasPrefix(rest, "=") {
+			return "write " + name + " := to define a variable"
+		}
+	}
+	for _, h := range habits() {
+		if at := h.line.FindStringSubmatchIndex(line); at != nil && h.message.MatchString(message) {
+			return string(h.line.ExpandString(nil, h.hint, line, at))
+		}
+	}
+	return ""
+}
+
+// withHabitHint adds a hint below the first problem of a cell that did not compile.
+func withHabitHint(f *Failure) *Failure {
+	const shown = 3 // the message, the line and the caret
+	if f.Kind != cell.CompileError || len(f.Report) < shown || len(f.Report) > shown && strings.Contains(f.Report[shown], "hint:") {
+		return f
+	}
+	if hint := habitHint(f.Report[0], f.Report[1]); hint != "" {
+		f.Report = slices.Insert(f.Report, shown, "hint: "+hint)
+	}
+	return f
+}

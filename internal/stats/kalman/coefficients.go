@@ -1,0 +1,113 @@
+package kalman
+
+import "kalmanac/internal/stats/simd"
+
+// coefficients are one Matrices in the form that the sweep reads, at one step.
+type coefficients struct {
+	F    [][]simd.Term // the computed rows
+	H, R []simd.Term
+	W    []Entry
+
+	varying []varying
+}
+
+// A varying is a coefficient that changes with time.
+type varying struct {
+	coef *float64
+	path []float64
+}
+
+func newCoefficients(m *Matrices, l *layout, a *arena) coefficients {
+	c := coefficients{F: a.rows.zeros(len(l.computed)), W: m.W}
+	terms := a.terms.take(len(m.F) + len(m.H) + len(m.R))
+	add := func(list []simd.Term, e *Entry) []simd.Term {
+		list = append(list, simd.Term{Index: e.Col, Coef: e.Value})
+		if e.Path != nil {
+			c.varying = append(c.varying, varying{&list[len(list)-1].Coef, e.Path})
+		}
+		return list
+	}
+	// Rows get their room first, since the varying point into it.
+	for i := range m.F {
+		if row := l.rowOf[m.F[i].Row]; row >= 0 {
+			c.F[row] = terms[:len(c.F[row])+1]
+		}
+	}
+	for row := range c.F {
+		c.F[row], terms = terms[:0], terms[len(c.F[row]):]
+	}
+	for i := range m.F {
+		if row := l.rowOf[m.F[i].Row]; row >= 0 {
+			c.F[row] = add(c.F[row], &m.F[i])
+		}
+	}
+	c.H, c.R = terms[:0], terms[len(m.H):len(m.H)]
+	for i := range m.H {
+		c.H = add(c.H, &m.H[i])
+	}
+	for i := range m.R {
+		c.R = add(c.R, &m.R[i])
+	}
+	return c
+}
+
+func (c *coefficients) load(n int) {
+	for _, v := range c.varying {
+		*v.coef = v.path[n]
+	}
+}
+
+func (c *coefficients) noise() (R float64) {
+	for _, t := range c.R {
+		R += t.Coef
+	}
+	return R
+}
+
+// dot returns the product of a sparse row and a vector whose states lie in the given slots.
+func dot(terms []simd.Term, v []float64, slot []int) (sum float64) {
+	for _, t := range terms {
+		sum += t.Coef * v[slot[t.Index]]
+	}
+	return sum
+}
+
+func addTerms(dst []float64, factor float64, terms []simd.Term, slot []int) {
+	for _, t := range terms {
+		dst[slot[t.Index]] += factor * t.Coef
+	}
+}
+
+// A ring knows in which slot each state lies, before and after the current prediction.
+type ring struct {
+	heir      []int
+	slot, was []int
+}
+
+func newRing(l *layout, a *arena) ring {
+	m := len(l.heir)
+	cells := a.ints.take(2 * m)
+	for i := range m {
+		cells[i] = i
+	}
+	return ring{l.heir, cells[:m], cells[m:]}
+}
+
+// advance goes on to the next prediction.
+func (r *ring) advance() {
+	r.slot, r.was = r.was, r.slot
+	slot, was := r.slot[:len(r.heir)], r.was
+	for i, from := range r.heir {
+		slot[i] = was[from]
+	}
+}
+
+// recall finds was from slot, and retreat goes back to it.
+func (r *ring) recall() {
+	slot, was := r.slot[:len(r.heir)], r.was
+	for i, from := range r.heir {
+		was[from] = slot[i]
+	}
+}
+
+func (r *ring) retreat() { r.slot, r.was = r.was, r.slot }

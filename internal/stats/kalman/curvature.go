@@ -1,0 +1,165 @@
+package kalman
+
+import (
+	"math"
+	"slices"
+
+	"kalmanac/internal/stats/simd"
+)
+
+// A curvature finds the Hessian with no second derivative of S. Each step adds the
+// second derivative of ℓ(n) + <Λ, S> along the tangents i and j. With v = ∂u - K ∂r,
+//
+//	the update adds      -2 v(i)ᵀ Λ v(j) / r + ∂r(i) ∂r(j) / 2r²
+//	the prediction adds  2 <Λ, ∂F(i) ∂S(j) Fᵀ + ∂F(j) ∂S(i) Fᵀ + ∂F(i) S ∂F(j)ᵀ>
+//
+// and a parameter in H adds the like of one in F.
+//
+// Λ goes backward and the tangents forward, so Λ is recorded. For a long series only
+// one segment is, and the others are swept again from checkpoints.
+type curvature struct {
+	*tangents
+	back        *adjoint
+	from        int
+	length      int // of a segment
+	records     []float64
+	checkpoints []checkpoint // at the end of each segment
+	half        []float64    // p × p: the Hessian is this plus its transpose
+	Λv          []float64
+	inF, inH    []moving
+}
+
+type checkpoint struct {
+	Λ    []float64
+	slot []int
+}
+
+// A moving is a term of a first derivative of F or H.
+type moving struct {
+	*simd.Term
+	param, row int
+}
+
+// segmentFloats lets the records of a segment stay in the processor's cache.
+const segmentFloats = 1 << 16
+
+func newCurvature(b *adjoint, from origin) *curvature {
+	s := b.sweep
+	steps := len(s.y) - from.step
+	c := &curvature{tangents: newTangents(s, from), back: b, from: from.step}
+	c.length = min(steps, max(segmentFloats/b.recordSize(), int(math.Sqrt(float64(steps)))))
+	c.records, c.checkpoints = b.sweep.arena.dirty(c.length*b.recordSize()), make([]checkpoint, (steps-1)/c.length+1)
+	c.half, c.Λv = b.sweep.arena.zeros(c.p*c.p), b.sweep.arena.dirty(s.w)
+	for i, d := range c.derivative {
+		for row, terms := range d.F {
+			for t := range terms {
+				c.inF = append(c.inF, moving{&terms[t], i, row})
+			}
+		}
+		for t := range d.H {
+			c.inH = append(c.inH, moving{&d.H[t], i, 0})
+		}
+	}
+	return c
+}
+
+func (c *curvature) record(n int) []float64 {
+	size := c.back.recordSize()
+	return c.records[(n-c.from)%c.length*size:][:size]
+}
+
+// passing is told of each step of the first backward sweep. It returns where to record it, or nil.
+func (c *curvature) passing(n int) []float64 {
+	segment := (n - c.from) / c.length
+	if segment == 0 {
+		return c.record(n)
+	}
+	if c.checkpoints[segment].Λ == nil {
+		c.checkpoints[segment] = checkpoint{slices.Clone(c.back.Λ), slices.Clone(c.back.slot)}
+	}
+	return nil
+}
+
+func (c *curvature) run(from origin) error {
+	if err := c.back.run(from, c); err != nil {
+		return err
+	}
+	c.restart(from)
+	pace := newPacer(c.ctx, 2*(c.p+3)*c.size())
+	for segment, saved := range c.checkpoints {
+		begin := c.from + segment*c.length
+		end := min(begin+c.length, len(c.y))
+		if segment > 0 {
+			copy(c.back.Λ, saved.Λ)
+			copy(c.back.slot, saved.slot)
+			for n := end - 1; n >= begin; n-- {
+				c.back.step(n, nil, c.record(n))
+			}
+		}
+		for n := begin; n < end; n++ {
+			if err := pace.step(); err != nil {
+				return err
+			}
+			if err := c.step(n, c.back.parts(c.record(n))); err != nil {
+				return err
+			}
+		}
+	}
+	for j := range c.p {
+		for i := range j + 1 {
+			c.result.Jet[Second(c.p, i, j)] += c.half[i*c.p+j] + c.half[j*c.p+i]
+		}
+	}
+	return nil
+}
+
+func (c *curvature) step(n int, r record) error {
+	for i := range c.derivative {
+		c.derivative[i].load(n)
+	}
+	c.addProducts(c.inF, r.Z, r.corner, len(c.layout.computed))
+	c.multiply(n)
+	c.tangents.predict(n)
+	c.sweep.predict(n)
+	outcome, err := c.observe(n)
+	if err != nil || outcome == skipped {
+		return err
+	}
+	c.addProducts(c.inH, r.q, r.rBar, 1)
+	c.tangents.update(n, outcome)
+	c.sweep.update(outcome)
+	if outcome == predicted {
+		c.addUpdate(r.Λ)
+	}
+	return nil
+}
+
+// addProducts adds the terms in which a derivative of F meets a tangent or another
+// derivative of F. For H, q stands for Z and r̄ for the corner.
+func (c *curvature) addProducts(terms []moving, Z, corner []float64, rows int) {
+	for _, a := range terms {
+		half, at := c.half[a.param*c.p:][:c.p], c.slot[a.Index]
+		simd.AddDots(half, 2*a.Coef, c.dS[at*c.w:], c.size(), c.row(Z, a.row))
+		S, corner := c.row(c.S, at), corner[a.row*rows:]
+		for _, b := range terms {
+			half[b.param] += a.Coef * b.Coef * corner[b.row] * S[c.slot[b.Index]]
+		}
+	}
+}
+
+func (c *curvature) addUpdate(Λ []float64) {
+	inverse := 1 / c.r
+	weight := Λ[c.m*c.w+c.m] // 1/2, or 0 for an observation without a term
+	for i, dr := range c.dr {
+		v, half := c.row(c.du, i), c.half[i*c.p:][:i+1]
+		simd.AddScaled(v, -dr, c.K)
+		simd.MulVec(c.Λv, Λ, v, c.m+1)
+		diagonal := half[i]
+		half[i] = 0
+		simd.AddDots(half, -2*inverse, c.du, c.w, c.Λv)
+		for j := range half {
+			half[j] += weight * (dr * inverse) * (c.dr[j] * inverse)
+		}
+		half[i] = diagonal + half[i]/2
+	}
+}

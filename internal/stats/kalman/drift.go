@@ -1,0 +1,108 @@
+package kalman
+
+import (
+	"math"
+	"slices"
+
+	"kalmanac/internal/stats/arith"
+)
+
+// A drift watches for the digits that a stiff trend loses. Its states are nearly equal, so
+// its slope is a small difference between them, whose rounding errors F multiplies at each
+// step that the filter remembers. No one step shows this. It shows in a forecast h x, with
+// h = H F^L, from about as far ahead as the series so far is long.
+type drift struct {
+	system     *System
+	first, due int     // the filter's first step, and that of the next check
+	limit      float64 // of the cancellation
+	F          []Entry // those that act on the growing states
+	growing    []int   // the states for which h grows, and those that feed them
+	h, next    []float64
+	ahead      int // L
+}
+
+const firstCheck = 16
+
+func newDrift(s *System, first int, limit float64) drift {
+	return drift{system: s, first: first, due: first + firstCheck, limit: limit}
+}
+
+// findGrowing takes h far enough ahead to see for which states it grows.
+func (d *drift) findGrowing() {
+	m := d.system.States
+	cells := make([]float64, 2*m)
+	d.F, d.h, d.next = d.system.Jet[0].F, loadings(d.system), cells[:m]
+	early := cells[m:]
+	for d.ahead < max(firstCheck, 2*m)/2 {
+		d.advance()
+		for i, h := range d.h {
+			early[i] = max(early[i], math.Abs(h))
+		}
+	}
+	for range d.ahead {
+		d.advance()
+	}
+	for i, h := range d.h {
+		if math.Abs(h) > 1.5*early[i] {
+			d.growing = append(d.growing, i)
+		}
+	}
+	all := d.F
+	d.F = nil
+	for k := 0; k < len(d.growing); k++ {
+		for _, e := range all {
+			if e.Row != d.growing[k] {
+				continue
+			}
+			if d.F = append(d.F, e); !slices.Contains(d.growing, e.Col) {
+				d.growing = append(d.growing, e.Col)
+			}
+		}
+	}
+}
+
+func (d *drift) advance() {
+	clear(d.next)
+	for i := range d.F {
+		e := &d.F[i]
+		d.next[e.Col] += d.h[e.Row] * e.At(0)
+	}
+	d.h, d.next = d.next, d.h
+	d.ahead++
+}
+
+// polynomial reports whether some states grow, but none explodes. Those are left to the probe.
+func (d *drift) polynomial() bool {
+	return d.growing != nil && !slices.ContainsFunc(d.growing, func(i int) bool { return !(math.Abs(d.h[i]) < 1e50) })
+}
+
+// errDrift asks for more digits up to the end, since a trend that is stiff stays so.
+func errDrift(n int) error { return &lossError{math.MaxInt32 - 1, &StepError{n, ErrDrift}} }
+
+// driftHolds reports whether x and V, as they are after step n, still have digits enough.
+// It is called when n is due, and r is that step's prediction variance.
+func driftHolds[T any](o arith.Ops[T], d *drift, n int, r float64, x func(i int) T, V func(i, j int) T) bool {
+	if d.h == nil {
+		d.findGrowing()
+	}
+	steps := n - d.first
+	for d.ahead < steps && d.polynomial() {
+		d.advance()
+	}
+	if d.due = n + steps/4; !d.polynomial() {
+		d.due = math.MaxInt
+		return true
+	}
+	var forecast T
+	var means, variances float64
+	for _, i := range d.growing {
+		h := d.h[i]
+		means, variances = means+math.Abs(h*o.Float(x(i))), variances+h*h*arith.Abs(o, V(i, i))
+		for _, j := range d.growing {
+			forecast = o.MulAdd(forecast, arith.Mul(o, o.Of(h), o.Of(d.h[j])), V(i, j))
+		}
+	}
+	// Measured against more digits, a term's error is about ε times the first ratio, or a fifth of the second.
+	variance := arith.Abs(o, forecast) + r/float64(steps)
+	return !(variances/variance > d.limit || means/math.Sqrt(variance*float64(steps)) > 5*d.limit)
+}

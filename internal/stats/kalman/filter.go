@@ -1,0 +1,232 @@
+package kalman
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/big"
+
+	"kalmanac/internal/stats/arith"
+)
+
+// A Want says how much to compute. Each includes those before it.
+type Want int
+
+const (
+	Value    Want = iota
+	Gradient      // by a backward sweep, at a cost that does not grow with the parameters
+	Scores
+	Hessian
+)
+
+// Order returns the highest derivative of the system that is needed.
+func (w Want) Order() int { return [...]int{0, 1, 1, 2}[w] }
+
+// A Result is a log-likelihood with the derivatives that were wanted.
+type Result struct {
+	Jet     []float64 // the log-likelihood and its derivatives
+	Scores  []float64 // a row of first derivatives for each step
+	Terms   int       // how many observations have a term
+	Squares float64   // Σ e²/r over the terms
+	LogFInf float64   // Σ log F∞ over the spent observations
+	Spent   []int     // their steps
+	Scale   float64   // the factor that was concentrated out, or 0
+	Widened bool      // whether some steps needed more digits than float64 has
+	Blurred bool      // whether the Hessian needs them throughout
+
+	rounding float64   // what the errors in the prediction variances may add to the log-likelihood
+	least    float64   // of the prediction variances
+	exposure []float64 // for a Hessian, the rounding that each state would bring if H saw it
+	rest     float64   // the sweep's log-likelihood without the squares
+}
+
+// A Filter evaluates systems on one series. It keeps its buffers and what it has
+// learnt of the diffuse start from one call to the next, so it serves one goroutine.
+type Filter struct {
+	Y    []float64
+	Omit []bool // observations that are filtered but have no term; may be nil
+
+	// Level is taken from Y for the likelihood, which spares digits. The diffuse states must
+	// take up any constant.
+	Level float64
+
+	// Forward leaves every step to the differential filter, as a check on the sweep.
+	Forward bool
+
+	// Precise does so too, with twice the digits, or as many as a Hessian needs.
+	Precise bool
+
+	// Rough accepts six digits, and five in a gradient, which do for the early steps of a climb.
+	Rough bool
+
+	// Concentrate makes a Gradient that of the log-likelihood maximised over a common
+	// factor of W, R and V0. Result.Scale says if it did, which only the sweep alone can.
+	Concentrate bool
+
+	// Memo, if not nil, is shared with the other filters of the same model.
+	Memo *Memo
+
+	plan    *plan
+	planned *System // the diffuse part that the plan was made for
+	spare   *System // room for the next one
+	room    planRoom
+	arena   arena
+}
+
+// Reset makes the filter ready for another series, keeping only its buffers.
+func (f *Filter) Reset(y []float64, omit []bool) {
+	*f = Filter{Y: y, Omit: omit, spare: cmp.Or(f.spare, f.planned), room: f.room, arena: f.arena.trimmed()}
+}
+
+// An evaluation is one call of Evaluate.
+type evaluation struct {
+	ctx    context.Context
+	system *System
+	plan   *plan
+	y      []float64
+	omit   []bool
+	want   Want
+	result *Result
+	arena  *arena
+
+	level       float64
+	concentrate bool
+	calm        float64 // the cancellation in one step at which more digits are no longer needed
+	accuracy    float64 // the relative error that rounding may leave in a prediction variance
+}
+
+func (e *evaluation) counts(n int) bool { return e.omit == nil || !e.omit[n] }
+
+// Evaluate returns the log-likelihood of the system, whose jet must reach want.Order.
+func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	s = s.upTo(want.Order())
+	if err := f.replan(ctx, s); err != nil {
+		return nil, err
+	}
+	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want, arena: &f.arena, level: f.Level, calm: calm}
+	if e.accuracy = tolerance; f.Rough {
+		e.accuracy *= 1e3
+	}
+
+	// The differential filter takes the steps before lead: those in which a parameter
+	// moves the diffuse gain, and those in which the sweep turns out to lose digits.
+	lead, level := 0, 0
+	switch {
+	case f.Precise:
+		lead, level = len(f.Y), 1
+	case f.Forward || want == Hessian && !tapeFits(s, len(f.Y)):
+		lead = len(f.Y)
+	case s.DiffuseMoves():
+		lead = f.plan.end()
+	}
+	for {
+		f.arena.reset(keptAtWork)
+		from, err := e.begin(lead, level)
+		if err == nil && from.step < len(f.Y) {
+			e.concentrate = f.Concentrate && lead == 0 && want == Gradient
+			err = e.sweep(from)
+		}
+		if loss, ok := errors.AsType[*lossError](err); ok {
+			lead, level = max(loss.step+1, 2*lead), 1
+			continue
+		}
+		if err == nil && want == Hessian {
+			if lead > 0 {
+				from, err = e.ownOrigin()
+			}
+			e.result.Blurred = err == nil && e.blurred(from)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if e.result.Blurred && f.Precise && level < precisions-1 {
+			level++
+			continue
+		}
+		return e.finish()
+	}
+}
+
+// begin starts the result afresh, and returns the state from which the sweep goes on.
+func (e *evaluation) begin(lead, level int) (origin, error) {
+	if lead == 0 {
+		e.clearResult()
+		return e.ownOrigin()
+	}
+	return attempt[origin]{
+		func(o arith.Ops[float64]) (origin, error) { return leadIn(o, e, lead) },
+		func(o arith.Ops[arith.Pair]) (origin, error) { return leadIn(o, e, lead) },
+		func(o arith.Ops[arith.Quad]) (origin, error) { return leadIn(o, e, lead) },
+		func(o arith.Ops[*big.Float]) (origin, error) { return leadIn(o, e, lead) },
+	}.from(level)
+}
+
+func (e *evaluation) clearResult() {
+	e.result = &Result{Jet: make([]float64, len(e.system.Jet)), least: math.MaxFloat64}
+	if e.want >= Scores {
+		e.result.Scores = make([]float64, len(e.y)*e.system.Params)
+	}
+	if e.want == Hessian {
+		e.result.exposure = make([]float64, e.system.States)
+	}
+}
+
+// leadIn runs the differential filter up to the step lead, and on until all is calm.
+func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
+	e.clearResult()
+	f, err := newForward(e.ctx, o, e.system, e.plan, e.accuracy/o.Epsilon())
+	if err != nil {
+		return origin{}, err
+	}
+	result, p := e.result, e.system.Params
+	result.Widened = o.Epsilon() < arith.Plain{}.Epsilon()
+	if result.Widened {
+		lead = max(lead, e.plan.end()) // the plan's gains are rounded to float64
+	}
+	term, pace := make([]float64, len(result.Jet)), f.pacer(e.ctx)
+	if e.want == Hessian {
+		f.probe.exposure = make([]float64, e.system.States)
+	}
+	defer f.probe.addTo(result, o.Epsilon())
+	for n := e.plan.first; n < len(e.y); n++ {
+		if err := pace.step(); err != nil {
+			return origin{}, err
+		}
+		outcome, err := f.step(n, e.y[n]-e.level)
+		if err != nil {
+			return origin{}, err
+		}
+		if outcome != predicted {
+			continue
+		}
+		if e.counts(n) {
+			f.term(term)
+			for k, v := range term {
+				result.Jet[k] += v
+			}
+			if result.Scores != nil {
+				copy(result.Scores[n*p:][:p], term[1:])
+			}
+			result.Terms++
+			result.Squares += o.Float(f.square[0])
+		}
+		if n+1 >= lead && n+1 < len(e.y) && f.size <= e.calm*o.Float(f.r[0]) {
+			return f.origin(n + 1), nil
+		}
+	}
+	return origin{step: len(e.y)}, nil
+}
+
+func (e *evaluation) finish() (*Result, error) {
+	for _, v := range e.result.Jet {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return nil, ErrOverflow
+		}
+	}
+	e.result.LogFInf, e.result.Spent = e.plan.logFInf, e.plan.steps()
+	return e.result, nil
+}

@@ -1,0 +1,49 @@
+package kalman
+
+import (
+	"context"
+	"math"
+	"math/big"
+	"slices"
+
+	"kalmanac/internal/stats/arith"
+)
+
+// Innovate runs the filter backwards from its output: it returns the series whose
+// standardised prediction errors are z. Gaps and spent observations stay as they are in Y.
+func (f *Filter) Innovate(ctx context.Context, s *System, z []float64) ([]float64, error) {
+	s = s.upTo(0)
+	if err := f.replan(ctx, s); err != nil {
+		return nil, err
+	}
+	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y}
+	return attempt[[]float64]{
+		func(o arith.Ops[float64]) ([]float64, error) { return innovate(o, e, z) },
+		func(o arith.Ops[arith.Pair]) ([]float64, error) { return innovate(o, e, z) },
+		func(o arith.Ops[arith.Quad]) ([]float64, error) { return innovate(o, e, z) },
+		func(o arith.Ops[*big.Float]) ([]float64, error) { return innovate(o, e, z) },
+	}.from(0)
+}
+
+func innovate[T any](o arith.Ops[T], e *evaluation, z []float64) ([]float64, error) {
+	f, err := newForward(e.ctx, o, e.system, e.plan, tolerance/o.Epsilon())
+	if err != nil {
+		return nil, err
+	}
+	y, pace := slices.Clone(e.y), f.pacer(e.ctx)
+	for n := e.plan.first; n < len(y); n++ {
+		if err := pace.step(); err != nil {
+			return nil, err
+		}
+		outcome, err := f.step(n, y[n])
+		if err != nil {
+			return nil, err
+		}
+		if outcome == predicted { // the update is linear in y(n), so it can be amended
+			f.e[0] = arith.Add(o, o.Neg(f.e[0]), z[n]*math.Sqrt(o.Float(f.r[0])))
+			f.addScaled(f.x, 1, f.e, f.K)
+			y[n] += o.Float(f.e[0])
+		}
+	}
+	return y, nil
+}

@@ -1,0 +1,55 @@
+package kalman
+
+import (
+	"math/big"
+
+	"kalmanac/internal/stats/arith"
+)
+
+// An origin is the state from which the sweep begins: the jet of X0 and V0 before a step.
+type origin struct {
+	step      int
+	jet       []Matrices
+	inherited []float64 // the z of the probe of the filter that came so far, if any did
+}
+
+// ownOrigin returns the system's own start.
+func (e *evaluation) ownOrigin() (origin, error) {
+	if len(e.system.Stationary) == 0 {
+		return origin{step: e.plan.first, jet: e.system.Jet}, nil
+	}
+	jet, err := attempt[[]Matrices]{
+		func(o arith.Ops[float64]) ([]Matrices, error) { return startJet(o, e, &e.arena.start) },
+		func(o arith.Ops[arith.Pair]) ([]Matrices, error) { return startJet(o, e, new(startRoom[arith.Pair])) },
+		func(o arith.Ops[arith.Quad]) ([]Matrices, error) { return startJet(o, e, new(startRoom[arith.Quad])) },
+		func(o arith.Ops[*big.Float]) ([]Matrices, error) { return startJet(o, e, new(startRoom[*big.Float])) },
+	}.from(0)
+	return origin{step: e.plan.first, jet: jet}, err
+}
+
+func startJet[T any](o arith.Ops[T], e *evaluation, room *startRoom[T]) ([]Matrices, error) {
+	s := e.system
+	c := calculus[T]{o, ProductRule(s.Params, len(s.Jet))}
+	jet := room.jets.zeros(len(s.Jet))
+	for d := range jet {
+		jet[d].X0, jet[d].V0 = s.Jet[d].X0, s.Jet[d].V0
+	}
+	for g, group := range s.Stationary {
+		V, err := stationaryVariance(e.ctx, c, s, g, e.accuracy/o.Epsilon(), room)
+		if err != nil {
+			return nil, err
+		}
+		for d := range jet {
+			V0 := append(room.entries.take(len(jet[d].V0) + len(group)*len(group))[:0], jet[d].V0...)
+			for i, row := range V[d] {
+				for j, v := range row {
+					if v := o.Float(v); v != 0 {
+						V0 = append(V0, Entry{Row: group[i], Col: group[j], Value: v})
+					}
+				}
+			}
+			jet[d].V0 = V0
+		}
+	}
+	return jet, nil
+}

@@ -1,0 +1,195 @@
+package kalman
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/big"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/simd"
+)
+
+// A plan says which observations are spent on the diffuse states. It depends on the
+// gaps and on F and H for those states, never on a variance or on the data.
+type plan struct {
+	first   int // the step at which A is the identity
+	earlier int // how many steps another filter took before it
+	spends  []spend
+	open    []int     // gaps whose prediction has infinite variance
+	logFInf float64   // Σ log F∞
+	weakest float64   // the least share of a pivot that survives cancellation, or 0 with no pivot
+	units   []float64 // of the states
+}
+
+type spend struct {
+	step, pivot int
+	gain        []simd.Term
+}
+
+// end returns the step after the last spent observation.
+func (p *plan) end() int {
+	if len(p.spends) == 0 {
+		return p.first
+	}
+	return p.spends[len(p.spends)-1].step + 1
+}
+
+// steps returns those of the spent observations.
+func (p *plan) steps() []int {
+	steps := make([]int, len(p.spends))
+	for i, s := range p.spends {
+		steps[i] = s.step
+	}
+	return steps
+}
+
+// A planning is the work of making the plan for a diffusePart, from the step first.
+type planning struct {
+	ctx    context.Context
+	system *System
+	y      []float64
+	first  int
+	room   *planRoom
+}
+
+// A planRoom is memory that one plan after another is made in. Only the latest is valid.
+type planRoom struct {
+	factor *factor[float64]
+	spends []spend
+	gains  []simd.Term
+}
+
+// from makes the plan, in precisions from the given level up.
+func (job planning) from(level int) (*plan, error) {
+	return attempt[*plan]{
+		func(arith.Ops[float64]) (*plan, error) {
+			job.room.factor = reusedFactor(job.room.factor, job.system)
+			return makePlan(job.room.factor, job)
+		},
+		func(o arith.Ops[arith.Pair]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
+		func(o arith.Ops[arith.Quad]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
+		func(o arith.Ops[*big.Float]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
+	}.from(level)
+}
+
+// unitsOf returns for each state its largest |H|, or 1 if it has none.
+func unitsOf(s *System) []float64 {
+	units := loadings(s)
+	for i, unit := range units {
+		units[i] = cmp.Or(unit, 1)
+	}
+	return units
+}
+
+// diffusePart returns the entries of F and H that act on diffuse states. It reuses the
+// memory of spare, which may be nil.
+func diffusePart(s, spare *System) *System {
+	if spare == nil {
+		spare = &System{Jet: make([]Matrices, 1)}
+	}
+	is := s.isDiffuse()
+	acting := func(dst, list []Entry) []Entry {
+		dst = dst[:0]
+		for i := range list {
+			if is[list[i].Col] {
+				dst = append(dst, list[i])
+			}
+		}
+		return dst
+	}
+	part, whole := &spare.Jet[0], &s.Jet[0]
+	part.F, part.H = acting(part.F, whole.F), acting(part.H, whole.H)
+	spare.States, spare.Diffuse = s.States, append(spare.Diffuse[:0], s.Diffuse...)
+	return spare
+}
+
+func makePlan[T any](f *factor[T], job planning) (*plan, error) {
+	o, s, d := f.ops, job.system, len(job.system.Diffuse)
+	p := &plan{first: job.first, spends: job.room.spends[:0], units: unitsOf(s)}
+	j := newJudge(f)
+	gains := job.room.gains[:0]
+	constant := !timeVarying(s.Jet[0].F, s.Jet[0].H)
+	pace := newPacer(job.ctx, s.States*d)
+	// With constant matrices, what d steps in a row do not see is never seen.
+	for n, blind := job.first, 0; n < len(job.y) && j.columns > 0 && !(constant && blind >= d); n++ {
+		if err := pace.step(); err != nil {
+			return nil, err
+		}
+		if !j.look(n, n == job.first) {
+			return nil, &StepError{n, ErrOverflow}
+		}
+		pivot, verdict := j.pivot()
+		switch {
+		case verdict == isFaint:
+			return nil, &lossError{n, &StepError{n, ErrPrecision}}
+		case verdict == isBlurred:
+			return nil, &StepError{n, ErrCollinear}
+		case verdict == isZero:
+			blind++
+		case missing(job.y[n]):
+			p.open, blind = append(p.open, n), 0
+		default:
+			p.logFInf += 2 * math.Log(arith.Abs(o, j.z[0][pivot]))
+			if share := arith.Abs(o, j.z[0][pivot]) / j.history[pivot].reach; len(p.spends) == 0 || share < p.weakest {
+				p.weakest = share
+			}
+			j.spend(pivot)
+			earlier := len(gains)
+			for i, k := range j.gain[0] {
+				if k := o.Float(k); k != 0 {
+					gains = append(gains, simd.Term{Index: i, Coef: k})
+				}
+			}
+			p.spends, blind = append(p.spends, spend{n, pivot, gains[earlier:]}), 0
+		}
+	}
+	job.room.spends, job.room.gains = p.spends, gains
+	if j.columns > 0 {
+		p.logFInf += logNullVolume(o, j.eliminations, d)
+	} else if job.first > 0 && d > 0 {
+		p.logFInf += 2 * float64(job.first) * logDiffuseDet(s)
+	}
+	return p, nil
+}
+
+// logNullVolume returns log det NᵀN, where N holds the columns that were never seen, in
+// terms of the first δ. It is what the squared pivots lack of Π F∞.
+func logNullVolume[T any](o arith.Ops[T], eliminations []elimination[T], d int) float64 {
+	null := mat.NewDense(d, d-len(eliminations), nil)
+	for i := range d {
+		a := make([]T, d)
+		a[i] = o.Of(1)
+		for _, e := range eliminations {
+			_, a = e.apply(o, a)
+		}
+		for c, v := range a {
+			null.Set(i, c, o.Float(v))
+		}
+	}
+	var qr mat.QR
+	var r mat.Dense
+	qr.Factorize(null)
+	qr.RTo(&r)
+	sum := 0.0
+	for c := range d - len(eliminations) {
+		sum += 2 * math.Log(math.Abs(r.At(c, c)))
+	}
+	return sum
+}
+
+// logDiffuseDet returns by how much each skipped leading gap scales log √Π F∞.
+func logDiffuseDet(s *System) float64 {
+	F := mat.NewDense(len(s.Diffuse), len(s.Diffuse), nil)
+	for _, e := range s.Jet[0].F {
+		F.Set(slices.Index(s.Diffuse, e.Row), slices.Index(s.Diffuse, e.Col), e.Value)
+	}
+	logDet, _ := mat.LogDet(F)
+	if math.IsInf(logDet, 0) {
+		return 0 // a singular F has no such scale, and the start is then at the first observation
+	}
+	return logDet
+}

@@ -1,0 +1,292 @@
+package kalman
+
+import (
+	"math"
+	"sort"
+
+	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/simd"
+)
+
+// A sweep is the Kalman filter on one symmetric matrix that holds both x and V,
+//
+//	S = | V   x |
+//	    | xᵀ  · |
+//
+// for which a step is
+//
+//	S = F S Fᵀ + W
+//	u = S Hᵀ - (0, …, 0, y)      its last element is -e
+//	r = H u + R
+//	S = S - u uᵀ / r
+//
+// so that its derivatives, too, are those of one matrix. The corner is never read.
+type sweep struct {
+	*evaluation
+	layout layout
+	ring
+	value coefficients
+	m, w  int // the number of states, and the padded length of a row of S
+	gauge gauge
+	drift drift
+	probe *probe // nil where rough digits do, and for steps that are taken again
+	next  int    // the plan's next spend
+
+	increments *chandrasekhar // nil unless they may finish the work
+
+	S           []float64
+	FS          []float64 // the computed rows of F S
+	fresh       []int     // their slots
+	u, K        []float64
+	work, dense []float64
+	r           float64
+}
+
+func newSweep(e *evaluation) *sweep {
+	m, a := e.system.States, e.arena
+	s := &sweep{evaluation: e, layout: newLayout(e.system, a.ints.zeros(4*m)), m: m, w: simd.Pad(m + 1), gauge: gauge{limit: e.accuracy / arith.Plain{}.Epsilon()}}
+	s.value = newCoefficients(&e.system.Jet[0], &s.layout, a)
+	c := len(s.layout.computed)
+	s.S, s.FS, s.fresh = a.dirty(s.size()), a.dirty(c*s.w), a.ints.take(c)
+	s.u, s.K, s.work, s.dense = a.dirty(s.w), a.dirty(s.w), a.dirty(s.w), a.dirty(s.w)
+	s.gauge.variances = a.dirty(len(s.value.H))
+	return s
+}
+
+func (s *sweep) size() int { return (s.m + 1) * s.w }
+
+// row returns row i of a matrix with rows as long as those of S.
+func (s *sweep) row(matrix []float64, i int) []float64 { return matrix[i*s.w : (i+1)*s.w] }
+
+// sweep adds to the result all that comes after the origin.
+func (e *evaluation) sweep(from origin) error {
+	s := newSweep(e)
+	switch {
+	case e.want == Value:
+		s.increments = newChandrasekhar(s, from.step)
+		return s.run(from, nil, nil)
+	case e.want == Scores || !tapeFits(e.system, len(e.y)):
+		return s.run(from, nil, newTangents(s, from))
+	case e.want == Gradient:
+		return s.gradient(from)
+	}
+	tape := newTape(s, from.step)
+	if err := s.run(from, tape, nil); err != nil {
+		return err
+	}
+	return newCurvature(newAdjoint(s, tape), from).run(from)
+}
+
+// gradient sweeps forward and back. No check vouches for the derivatives of the
+// Chandrasekhar recursions, so they serve a rough gradient only.
+func (s *sweep) gradient(from origin) error {
+	tape := newTape(s, from.step)
+	if s.accuracy > tolerance {
+		s.increments = newChandrasekhar(s, from.step)
+	}
+	if err := s.run(from, tape, nil); err != nil {
+		return err
+	}
+	back := newAdjoint(s, tape)
+	if r := s.result; s.concentrate && r.Squares > 0 {
+		r.Scale = r.Squares / float64(r.Terms)
+		r.Jet[0] = r.rest - float64(r.Terms)*(1+math.Log(r.Scale))/2
+		back.weight = 0.5 / r.Scale
+	}
+	if s.increments != nil && s.increments.finished {
+		if err := s.increments.unwind(back); err != nil {
+			return err
+		}
+	}
+	return back.run(from, nil)
+}
+
+// restart puts the sweep at the origin.
+func (s *sweep) restart(from origin) {
+	s.ring = newRing(&s.layout, s.arena)
+	s.fill(s.S, &from.jet[0])
+	s.gauge.reset()
+	s.probe = nil
+	s.drift = newDrift(s.system, s.plan.first, s.gauge.limit)
+	s.next = sort.Search(len(s.plan.spends), func(i int) bool { return s.plan.spends[i].step >= from.step })
+}
+
+func (s *sweep) fill(S []float64, start *Matrices) {
+	clear(S)
+	for _, e := range start.X0 {
+		S[e.Row*s.w+s.m] += e.Value
+		S[s.m*s.w+e.Row] += e.Value
+	}
+	for _, e := range start.V0 {
+		S[e.Row*s.w+e.Col] += e.Value
+	}
+}
+
+// run filters from the origin and sums the log-likelihood. It records on the tape and
+// carries the tangents, where there are any.
+func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
+	s.restart(from)
+	if s.accuracy <= tolerance {
+		s.probe = newProbe(&s.layout, s.gauge.limit, from.jet[0].V0, from.inherited, s.arena)
+		if s.want == Hessian {
+			s.probe.exposure = s.arena.zeros(s.m)
+		}
+	}
+	var sum likelihood
+	var steady *steadyState
+	if tape == nil && tangents == nil {
+		steady = newSteadyState(s, from.step)
+	}
+	pace := newPacer(s.ctx, len(s.system.Jet)*s.size())
+	for n := from.step; n < len(s.y); n++ {
+		if err := pace.step(); err != nil {
+			return err
+		}
+		if tape != nil {
+			tape.keepRows(n, tape.rowsF, 0)
+		}
+		s.multiply(n)
+		if tangents != nil {
+			tangents.predict(n)
+		}
+		s.predict(n)
+		outcome, err := s.observe(n)
+		if err != nil {
+			return err
+		}
+		if s.probe != nil && !s.probeHolds(outcome) {
+			return errGrowth(n)
+		}
+		if tape != nil {
+			tape.keep(n, outcome)
+		}
+		if tangents != nil {
+			tangents.update(n, outcome)
+		}
+		s.update(outcome)
+		if outcome == predicted && s.counts(n) {
+			sum.add(s.u[s.m], s.r)
+		}
+		if outcome == predicted && n >= s.drift.due && !s.driftHolds(n) {
+			return errDrift(n)
+		}
+		if s.increments != nil && s.increments.finishes(n, &sum) {
+			break
+		}
+		if steady != nil && steady.reached(n, outcome) {
+			if n, err = steady.run(n, &sum); err != nil {
+				return err
+			}
+		}
+	}
+	sum.addTo(s.result)
+	if s.probe != nil {
+		s.probe.addTo(s.result, arith.Plain{}.Epsilon())
+	}
+	return s.ctx.Err()
+}
+
+// multiply turns the ring and computes the new rows of F S, leaving S as it is.
+func (s *sweep) multiply(n int) {
+	s.value.load(n)
+	s.advance()
+	for k, terms := range s.value.F {
+		s.fresh[k] = s.slot[s.layout.computed[k]]
+		if len(terms) < max(96, 2*s.m/3) {
+			simd.Combine(s.row(s.FS, k), s.S, terms, s.was)
+			continue
+		}
+		clear(s.dense) // a long row is quicker in the order of the memory
+		addTerms(s.dense, 1, terms, s.was)
+		simd.MulVec(s.row(s.FS, k), s.S, s.dense, s.m)
+	}
+}
+
+// predict completes S = F S Fᵀ + W.
+func (s *sweep) predict(n int) { s.complete(s.S, s.FS, s.value.W, n) }
+
+// complete makes S into X Fᵀ + W, from the computed rows of X. Where they meet the computed
+// columns, it takes the lower triangle for both.
+func (s *sweep) complete(S, X []float64, W []Entry, n int) {
+	simd.Sandwich(S, X, s.value.F, s.was, s.fresh, s.w, s.m+1)
+	for i := range W {
+		S[s.slot[W[i].Row]*s.w+s.slot[W[i].Col]] += W[i].At(n)
+	}
+}
+
+// observe sets u and r, and K if the observation is spent.
+func (s *sweep) observe(n int) (outcome, error) {
+	y := s.y[n] - s.level
+	if missing(y) {
+		return skipped, nil
+	}
+	simd.Combine(s.u, s.S, s.value.H, s.slot)
+	s.u[s.m] -= y
+	r := s.value.noise()
+	size := r
+	for k, h := range s.value.H {
+		i := s.slot[h.Index]
+		r += h.Coef * s.u[i]
+		size += s.gauge.weigh(k, h.Coef, math.Abs(s.S[i*s.w+i]))
+	}
+	s.r = r
+	s.gauge.note(size)
+	if s.next < len(s.plan.spends) && s.plan.spends[s.next].step == n {
+		clear(s.K)
+		addTerms(s.K, 1, s.plan.spends[s.next].gain, s.slot)
+		s.next++
+		return consumed, nil
+	}
+	if !s.gauge.holds(r) {
+		return predicted, s.gauge.failure(n, r)
+	}
+	return predicted, nil
+}
+
+// probeHolds takes the probe through a step that has been observed and not yet updated.
+func (s *sweep) probeHolds(outcome outcome) bool {
+	p, gain, factor := s.probe, s.u, 1/s.r
+	if outcome != predicted {
+		gain, factor = s.K, 1
+	}
+	for i, slot := range s.slot {
+		p.K[i], p.variances[i] = factor*gain[slot], s.S[slot*s.w+slot]
+	}
+	return p.step(&s.value, outcome, s.u[s.m], s.r)
+}
+
+func (s *sweep) driftHolds(n int) bool {
+	return driftHolds(arith.Plain{}, &s.drift, n, s.r,
+		func(i int) float64 { return s.S[s.m*s.w+s.slot[i]] },
+		func(i, j int) float64 { return s.S[s.slot[i]*s.w+s.slot[j]] })
+}
+
+// gain sets K = u / r, which the likelihood alone does not need.
+func (s *sweep) gain(outcome outcome) {
+	if outcome == predicted {
+		simd.Mix(s.K, 1/s.r, s.u, 0, s.u)
+	}
+}
+
+func (s *sweep) update(outcome outcome) {
+	switch outcome {
+	case predicted:
+		simd.RankOne(s.S, -1/s.r, s.u, s.m+1)
+	case consumed: // with a given gain, S = S - u Kᵀ - K uᵀ + r K Kᵀ
+		simd.Mix(s.work, s.r/2, s.K, -1, s.u)
+		s.addCross(s.S, s.plan.spends[s.next-1].gain, s.slot, s.work)
+	}
+}
+
+// addCross adds fᵀ v + vᵀ f to S, for a sparse row f.
+func (s *sweep) addCross(S []float64, f []simd.Term, slot []int, v []float64) {
+	if 6*len(f) > s.m {
+		clear(s.dense)
+		addTerms(s.dense, 1, f, slot)
+		simd.RankTwo(S, s.dense, v, s.m+1)
+		return
+	}
+	for _, t := range f {
+		simd.AddCross(S, t.Coef, v, slot[t.Index], s.m+1)
+	}
+}

@@ -1,0 +1,82 @@
+package kalman
+
+import "kalmanac/internal/stats/simd"
+
+// tangents are the first derivatives of S, carried beside a sweep. They give the scores.
+type tangents struct {
+	*sweep
+	p          int
+	derivative []coefficients
+	dS         []float64 // one matrix for each parameter
+	du         []float64 // one row for each
+	dr         []float64
+	dFS        []float64
+}
+
+func newTangents(s *sweep, from origin) *tangents {
+	p := s.system.Params
+	t := &tangents{sweep: s, p: p, derivative: make([]coefficients, p)}
+	t.dS, t.du, t.dr, t.dFS = s.arena.dirty(p*s.size()), s.arena.dirty(p*s.w), s.arena.dirty(p), s.arena.dirty(len(s.FS))
+	for i := range p {
+		t.derivative[i] = newCoefficients(&s.system.Jet[First(i)], &s.layout, s.arena)
+		s.fill(t.matrix(i), &from.jet[First(i)])
+	}
+	return t
+}
+
+func (t *tangents) matrix(i int) []float64 { return t.dS[i*t.size():][:t.size()] }
+
+// predict sets ∂S = (F ∂S + ∂F S) Fᵀ + F S ∂Fᵀ + ∂W, between the sweep's multiply and its predict.
+func (t *tangents) predict(n int) {
+	for i := range t.p {
+		d, dS := &t.derivative[i], t.matrix(i)
+		d.load(n)
+		for k, terms := range t.value.F {
+			row := t.row(t.dFS, k)
+			simd.Combine(row, dS, terms, t.was)
+			for _, f := range d.F[k] {
+				simd.AddScaled(row, f.Coef, t.row(t.S, t.was[f.Index]))
+			}
+		}
+		t.complete(dS, t.dFS, d.W, n)
+		for l, terms := range d.F {
+			for k := l; k < len(t.fresh) && len(terms) > 0; k++ {
+				a, b := t.fresh[k], t.fresh[l]
+				dS[a*t.w+b] += dot(terms, t.row(t.FS, k), t.was)
+				dS[b*t.w+a] = dS[a*t.w+b]
+			}
+		}
+	}
+}
+
+// update differentiates the observation, before the sweep's own update, and sets the scores.
+func (t *tangents) update(n int, outcome outcome) {
+	if outcome == skipped {
+		return
+	}
+	t.gain(outcome)
+	for i := range t.p {
+		d, dS, du := &t.derivative[i], t.matrix(i), t.row(t.du, i)
+		simd.Combine(du, dS, t.value.H, t.slot)
+		for _, h := range d.H {
+			simd.AddScaled(du, h.Coef, t.row(t.S, t.slot[h.Index]))
+		}
+		t.dr[i] = dot(t.value.H, du, t.slot) + dot(d.H, t.u, t.slot) + d.noise()
+		// ∂S = ∂S - ∂u Kᵀ - K ∂uᵀ + ∂r K Kᵀ. There is no ∂K: the gain is given, or at an optimum.
+		simd.Mix(t.work, t.dr[i]/2, t.K, -1, du)
+		simd.RankTwo(dS, t.work, t.K, t.m+1)
+	}
+	if outcome != predicted || !t.counts(n) {
+		return
+	}
+	k := t.K[t.m] // -e/r
+	for i, dr := range t.dr {
+		score := dr*(k*k-1/t.r)/2 - t.du[i*t.w+t.m]*k
+		if t.want != Hessian { // which has the gradient from its backward sweep
+			t.result.Jet[First(i)] += score
+		}
+		if t.result.Scores != nil {
+			t.result.Scores[n*t.p+i] = score
+		}
+	}
+}
