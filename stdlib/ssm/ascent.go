@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
 	"kalmanac/internal/stats/optimize"
 )
 
@@ -25,7 +27,7 @@ func (s surface) begin(x []float64) (*optimize.Quasi, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := s.jet(s.values(x), kalman.Scores)
+	result, err := s.jet(s.values(x), deriv.Scores)
 	if result == nil || err != nil {
 		return nil, err
 	}
@@ -37,7 +39,7 @@ func (s surface) begin(x []float64) (*optimize.Quasi, error) {
 // rescaled returns x with the common factor of the variances that fits best, or one
 // that fits better where they have none in common.
 func (s surface) rescaled(x []float64) ([]float64, error) {
-	result, err := s.jet(s.values(x), kalman.Value)
+	result, err := s.jet(s.values(x), deriv.Value)
 	for tries := 0; result != nil && err == nil && tries < 4; tries++ {
 		factor := result.Squares / float64(result.Terms)
 		next := s.stretched(x, math.Sqrt(factor))
@@ -48,7 +50,7 @@ func (s surface) rescaled(x []float64) ([]float64, error) {
 			break
 		}
 		before := result.Jet[0]
-		if result, err = s.jet(s.values(next), kalman.Value); result == nil || result.Jet[0] <= before {
+		if result, err = s.jet(s.values(next), deriv.Value); result == nil || result.Jet[0] <= before {
 			break
 		}
 		x = next
@@ -92,7 +94,7 @@ func (s surface) recall(q *optimize.Quasi) error {
 func (s surface) roughValue(x []float64) (*kalman.Result, error) {
 	s.filter.Rough = true
 	defer func() { s.filter.Rough = false }()
-	return s.jet(s.values(x), kalman.Value)
+	return s.jet(s.values(x), deriv.Value)
 }
 
 // fitsExactly reports whether at x the variances are down to the rounding of the data,
@@ -101,7 +103,7 @@ func (s surface) fitsExactly(x []float64) bool {
 	floor, sum := max(s.exact, 100*leastVariance), 0.0
 	larger := slices.Clone(x)
 	for i, kind := range s.kinds {
-		if kind == varianceKind {
+		if kind == model.VarianceKind {
 			sum, larger[i] = sum+x[i]*x[i], math.Sqrt(1e4*floor)
 		}
 	}
@@ -156,9 +158,9 @@ func (s surface) polish(x []float64) (_ peak, err error) {
 	p := peak{values: s.values(x), height: top.F, stop: top.Stop}
 	for i, axis := range s.axes {
 		if x[i] == s.nearestBound(i, x[i]) {
-			p.atBound = append(p.atBound, axis.param)
-			if s.kinds[i] == varianceKind {
-				p.values[axis.param] = 0
+			p.atBound = append(p.atBound, axis.Param)
+			if s.kinds[i] == model.VarianceKind {
+				p.values[axis.Param] = 0
 			}
 		}
 	}
@@ -168,11 +170,11 @@ func (s surface) polish(x []float64) (_ peak, err error) {
 
 // sharpen polishes a maximum with more digits where Bias would show the rounding of its place.
 func (s surface) sharpen(top peak) (peak, error) {
-	if top.stop != optimize.Converged || s.model.lagGain(top.values) < crowded {
+	if top.stop != optimize.Converged || s.model.LagGain(top.values) < model.HighLagGain {
 		return top, nil
 	}
-	axes, _ := s.model.thetaAxes(top.values)
-	result, err := s.evaluate(top.values, axes, kalman.Hessian)
+	axes, _ := s.model.ThetaAxes(top.values)
+	result, err := s.evaluate(top.values, axes, deriv.Hessian)
 	if err != nil || !s.delicate(top.values, len(axes), result) {
 		return top, err
 	}

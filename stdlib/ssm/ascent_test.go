@@ -10,20 +10,22 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
 // surfaceAt returns the surface that a fit climbs, and the point on it for the params.
-func surfaceAt(t *testing.T, model *Model, y series.Series, params Params) (surface, []float64) {
+func surfaceAt(t *testing.T, whole *Model, y series.Series, params Params) (surface, []float64) {
 	t.Helper()
-	w, values, err := start(model, y, params, 0, nil)
+	w, values, err := start(whole, y, params, 0, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(w.release)
 	scales := must(w.survey(values))(t)
-	s := surface{w, newCoordinates(model, model.free(), scales.defaults, scales.units), scales}
+	s := surface{w, newCoordinates(&whole.spec, whole.spec.Free(), scales.defaults, scales.units), scales}
 	return s, s.point(values)
 }
 
@@ -41,34 +43,34 @@ func TestAClimbThatStraysAlongTheCommonScaleIsRecalled(t *testing.T) {
 
 func TestAClimbsGradientHasFiveDigitsAtExtremeValues(t *testing.T) {
 	rng := rand.New(rand.NewPCG(8, 8))
-	for _, model := range []*Model{
+	for _, whole := range []*Model{
 		New(Trend(2), Seasonal(12), AR(2)), New(Trend(3), Seasonal(4)), New(Trend(1), Cycle()), New(DampedTrend(), Trigonometric(12, 2)),
 		New(AR(3)), New(AR(2)).WithoutNoise(), New(Trend(1), ARMA(2, 2)).WithoutNoise(), New(Trend(2), Seasonal(52)),
 	} {
 		for range 40 {
 			y := mixture(rng.Uint64N(3))
-			params := randomStart(rng, model, y)
-			for _, p := range model.params {
-				if p.kind == varianceKind && rng.IntN(4) == 0 {
-					params[p.name] *= 1e-12
+			params := randomStart(rng, whole, y)
+			for _, p := range whole.spec.Params {
+				if p.Kind == model.VarianceKind && rng.IntN(4) == 0 {
+					params[p.Name] *= 1e-12
 				}
 			}
-			s, x := surfaceAt(t, model, y, params)
+			s, x := surfaceAt(t, whole, y, params)
 			x = must(s.rescaled(x))(t)
 			got, want := make([]float64, 1+len(x)), make([]float64, 1+len(x))
 			got[0] = must(s.Gradient(x, got[1:]))(t)
 			restore := s.precisely()
-			result := must(s.jet(s.values(x), kalman.Gradient))(t)
+			result := must(s.jet(s.values(x), deriv.Gradient))(t)
 			restore()
 			want[0] = result.Jet[0]
 			s.chain(x, result.Jet[1:], s.lagJacobian(x), want[1:])
 			for i, kind := range s.kinds {
-				if kind == varianceKind && math.Abs(x[i]) > 1e-3 { // in units of its own size
+				if kind == model.VarianceKind && math.Abs(x[i]) > 1e-3 { // in units of its own size
 					got[1+i], want[1+i] = got[1+i]*x[i], want[1+i]*x[i]
 				}
 			}
-			if size := largest(want); !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-5*size }) {
-				t.Errorf("%s at %v:\n got %v\nwant %v", model.Name(), params, got, want)
+			if size := numbers.Largest(want); !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-5*size }) {
+				t.Errorf("%s at %v:\n got %v\nwant %v", whole.Name(), params, got, want)
 			}
 		}
 	}

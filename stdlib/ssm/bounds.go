@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/internal/stats/verdict"
 )
 
@@ -23,11 +25,11 @@ type direction struct {
 // restrict finds the parameters at a bound and the directions that stay open, given those
 // parameters that are held. It returns how much higher the maximum along them seems to be.
 func (in *Information) restrict(gradient []float64, held []bool) (gain float64) {
-	directions := in.model.directions(in.values, gradient, held)
+	directions := directionsAt(in.model, in.values, gradient, held)
 	var open []int
 	for i, d := range directions {
 		pressed := d.side*floats.Dot(d.step, gradient) > -1e-6 && d.side != 0
-		zero := in.model.thetaUnit(in.model.index[in.Names[i]], in.values) == 0
+		zero := in.model.ThetaUnit(in.model.Index[in.Names[i]], in.values) == 0
 		if zero || d.side != 0 && !slices.Contains(in.Idle, in.Names[i]) {
 			in.Boundary = append(in.Boundary, in.Names[i])
 		}
@@ -46,59 +48,50 @@ func (in *Information) restrict(gradient []float64, held []bool) (gain float64) 
 		in.open.SetCol(a, directions[i].step)
 		slope.SetVec(a, floats.Dot(directions[i].step, gradient))
 	}
-	along := project(in.J, in.open.T())
+	along := numbers.Project(in.J, in.open.T())
 	for a, i := range open {
 		for b, j := range open[:a+1] {
 			in.curvature.SetSym(a, b, float64(in.Observations)*along.At(a, b)-directions[i].bend[j])
 		}
 	}
-	covariance := inverse(in.curvature)
+	covariance := numbers.Inverse(in.curvature)
 	if covariance == nil {
 		return math.Inf(1)
 	}
 	return mat.Inner(slope, covariance, slope) / 2
 }
 
-// project returns t a tᵀ.
-func project(a mat.Symmetric, t mat.Matrix) *mat.SymDense {
-	var ta, tat mat.Dense
-	ta.Mul(t, a)
-	tat.Mul(&ta, t.T())
-	rows, _ := t.Dims()
-	return mat.NewSymDense(rows, tat.RawMatrix().Data)
-}
-
-// directions returns one for each free parameter.
-func (m *Model) directions(values, gradient []float64, held []bool) []direction {
-	free := m.free()
+// directionsAt returns one for each free parameter.
+func directionsAt(m *model.Model, values, gradient []float64, held []bool) []direction {
+	free := m.Free()
 	directions := make([]direction, len(free))
 	for at, i := range free {
 		directions[at].step = make([]float64, len(free))
 		directions[at].step[at] = 1
-		switch p := m.params[i]; {
-		case p.kind != betweenKind:
-		case values[i] >= p.hi-1.01*p.margin(p.hi):
+		switch p := m.Params[i]; {
+		case p.Kind != model.BetweenKind:
+		case values[i] >= p.Hi-1.01*p.Margin(p.Hi):
 			directions[at].side = 1
-		case values[i] <= p.lo+1.01*p.margin(p.lo):
+		case values[i] <= p.Lo+1.01*p.Margin(p.Lo):
 			directions[at].side = -1
 		}
 	}
-	for i, p := range m.parts {
-		for _, g := range p.lags {
+	for i, p := range m.Components {
+		for _, g := range p.Lags {
 			var places []int
-			for _, param := range m.uses[i][g.from:][:g.count] {
+			for _, param := range m.Uses[i][g.From:][:g.Count] {
 				places = append(places, slices.Index(free, param))
 			}
-			g.turn(directions, places, g.partials(m.local(nil, i, values)), gradient, held)
+			followPartials(g, directions, places, g.Partials(m.Local(nil, i, values)), gradient, held)
 		}
 	}
 	return directions
 }
 
-// turn makes the directions of a polynomial that is on a bound follow its partial
+// followPartials makes the directions of a polynomial that is on a bound follow its partial
 // autocorrelations. Its coefficients have the given places, -1 for a fixed one.
-func (g lagGroup) turn(directions []direction, places []int, partials, gradient []float64, held []bool) {
-	onBound := func(partial float64) bool { return math.Abs(math.Abs(partial)-maxPartial) < 1e-7 }
+func followPartials(g model.LagPolynomial, directions []direction, places []int, partials, gradient []float64, held []bool) {
+	onBound := func(partial float64) bool { return math.Abs(math.Abs(partial)-model.MaxPartial) < 1e-7 }
 	for len(places) > 0 && places[len(places)-1] < 0 && partials[len(places)-1] == 0 { // a polynomial of lower order
 		places, partials = places[:len(places)-1], partials[:len(places)-1]
 	}
@@ -121,11 +114,11 @@ func (g lagGroup) turn(directions []direction, places []int, partials, gradient 
 			if onBound(partials[j]) {
 				d.side = math.Copysign(1, partials[j])
 			}
-			for k, slope := range g.difference(partials, j) {
+			for k, slope := range g.Difference(partials, j) {
 				d.step[places[k]] = slope
 			}
 			for i, other := range places[:j] {
-				for k, second := range g.difference(partials, i, j) {
+				for k, second := range g.Difference(partials, i, j) {
 					d.bend[other] += gradient[places[k]] * second
 				}
 				directions[other].bend[at] = d.bend[other]
@@ -142,7 +135,7 @@ func (in *Information) nearBounds() (near []verdict.NearBound) {
 	if classical == nil {
 		return nil
 	}
-	m, free := in.model, in.model.free()
+	m, free := in.model, in.model.Free()
 	c := newCoordinates(m, free, in.values, slices.Repeat([]float64{1}, len(in.values)))
 	x := c.point(in.values)
 	var toPartials mat.Dense
@@ -150,18 +143,18 @@ func (in *Information) nearBounds() (near []verdict.NearBound) {
 		return nil
 	}
 	for i, v := range c.plain(x) {
-		name, slope := m.params[c.axes[i].param].name, mat.NewVecDense(len(free), nil)
-		if c.kinds[i] != betweenKind || slices.Contains(in.held, name) {
+		name, slope := m.Params[c.axes[i].Param].Name, mat.NewVecDense(len(free), nil)
+		if c.kinds[i] != model.BetweenKind || slices.Contains(in.held, name) {
 			continue
 		}
 		for j, axis := range c.axes {
-			if at := slices.Index(free, axis.param); !toPartials.IsEmpty() {
+			if at := slices.Index(free, axis.Param); !toPartials.IsEmpty() {
 				slope.SetVec(at, toPartials.At(i, j))
 			} else if i == j {
 				slope.SetVec(at, 1)
 			}
 		}
-		distance, variance := min(v-c.lo[i], c.lo[i]+c.axes[i].unit-v), mat.Inner(slope, classical, slope)
+		distance, variance := min(v-c.lo[i], c.lo[i]+c.axes[i].Unit-v), mat.Inner(slope, classical, slope)
 		if distance*distance < variance {
 			near = append(near, verdict.NearBound{Name: name, Share: mat.Inner(slope, sandwich, slope) / variance})
 		}

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -17,35 +19,35 @@ var (
 
 // randomStart draws values with no knowledge of the search: variances over six decades,
 // and everything else evenly over its range or near an end.
-func randomStart(rng *rand.Rand, model *Model, y series.Series) Params {
+func randomStart(rng *rand.Rand, whole *Model, y series.Series) Params {
 	position := func() float64 {
 		if rng.IntN(3) == 0 {
 			return math.Abs(float64(rng.IntN(2)) - math.Pow(10, -1-2.5*rng.Float64()))
 		}
 		return 0.001 + 0.998*rng.Float64()
 	}
-	values, spread := make([]float64, len(model.params)), stepVariance(observed(y.Values()))
-	for i, p := range model.params {
-		switch p.kind {
-		case varianceKind:
+	values, spread := make([]float64, len(whole.spec.Params)), numbers.StepVariance(numbers.Observed(y.Values()))
+	for i, p := range whole.spec.Params {
+		switch p.Kind {
+		case model.VarianceKind:
 			values[i] = spread * math.Pow(10, -6*rng.Float64())
-		case betweenKind:
-			values[i] = p.lo + position()*(p.hi-p.lo)
+		case model.BetweenKind:
+			values[i] = p.Lo + position()*(p.Hi-p.Lo)
 		}
 	}
-	for i, p := range model.parts {
-		for _, g := range p.lags {
-			a := make([]float64, g.count)
+	for i, p := range whole.spec.Components {
+		for _, g := range p.Lags {
+			a := make([]float64, g.Count)
 			for j := range a {
 				a[j] = 2*position() - 1
 			}
-			g.coefficients(a, a)
+			g.Coefficients(a, a)
 			for j, v := range a {
-				values[model.uses[i][g.from+j]] = v
+				values[whole.spec.Uses[i][g.From+j]] = v
 			}
 		}
 	}
-	return model.named(values)
+	return whole.spec.Named(values)
 }
 
 // mixture is a monthly series with a trend, a season, an AR(2) and perhaps a steady wave.
@@ -87,13 +89,13 @@ func TestTheSearchIsNoWorseThanRandomStarts(t *testing.T) {
 		models = append(models, New(Trend(2), Seasonal(12), AR(4)), New(Trend(2), AR(5)), New(Trend(2), Seasonal(12), ARMA(2, 2)), New(Trend(1), Cycle(), AR(1)))
 	}
 	for _, y := range all {
-		for i, model := range models {
+		for i, whole := range models {
 			t.Run(fmt.Sprint(y.Name(), "/", i), func(t *testing.T) {
 				t.Parallel()
-				fit := must(Fit(model, y))(t)
+				fit := must(Fit(whole, y))(t)
 				rng, best, reached := rand.New(rand.NewPCG(5, uint64(i))), fit, 0
 				for range *bruteStarts {
-					if other, err := Fit(model, y, From(randomStart(rng, model, y))); err == nil {
+					if other, err := Fit(whole, y, From(randomStart(rng, whole, y))); err == nil {
 						if other.LogLik > best.LogLik {
 							best = other
 						}
@@ -104,7 +106,7 @@ func TestTheSearchIsNoWorseThanRandomStarts(t *testing.T) {
 				}
 				t.Logf("%.4f, reached by %d of %d random starts", fit.LogLik, reached, *bruteStarts)
 				if !fit.Converged || best.LogLik > fit.LogLik+2e-3 {
-					t.Errorf("%s: the search reached %.4f (%s) at %.4g, and a random start %.4f at %.4g", model.Name(), fit.LogLik, fit.Stop, fit.values, best.LogLik, best.values)
+					t.Errorf("%s: the search reached %.4f (%s) at %.4g, and a random start %.4f at %.4g", whole.Name(), fit.LogLik, fit.Stop, fit.values, best.LogLik, best.values)
 				}
 			})
 		}

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
 
@@ -95,7 +96,11 @@ func TestAPulseIsAGap(t *testing.T) {
 func TestTradingDaysAreThoseOfTheCalendar(t *testing.T) {
 	for _, frequency := range []series.Frequency{series.Monthly, series.Quarterly, series.Yearly} {
 		y := series.Of(make([]float64, 60)).WithDates("1899-01", frequency)
-		paths := must(tradingDays(timeline{y: y, steps: 72}))(t)
+		var matrices model.Block
+		source := must(must(describe(TradingDay()))(t).Bind(model.Timeline{Y: dated{y}, Steps: 72}))(t)
+		if err := source(nil, model.Undifferentiated, &matrices); err != nil {
+			t.Fatal(err)
+		}
 		for n := range 72 {
 			var count [7]float64
 			leap := 0.0
@@ -106,9 +111,9 @@ func TestTradingDaysAreThoseOfTheCalendar(t *testing.T) {
 				}
 			}
 			for k := range 6 {
-				wantClose(t, y.Label(n), paths[k][n], count[k+1]-count[0], 0)
+				wantClose(t, y.Label(n), matrices.H[k].At(n), count[k+1]-count[0], 0)
 			}
-			wantClose(t, y.Label(n), paths[6][n], leap, 0)
+			wantClose(t, y.Label(n), matrices.H[6].At(n), leap, 0)
 		}
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"kalmanac/internal/stats/expr"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -47,7 +49,7 @@ func TestAwkwardRightDerivativesAreNeverRefused(t *testing.T) {
 				pick(0, 0.9999, -1+1e-12, 2*rng.Float64()-1, 1e-9), pick(0, 1e-12, rng.NormFloat64(), 40*rng.NormFloat64(), math.Pi),
 				variance(), variance(),
 			}
-			if _, err := c.verify(timeline{ctx: t.Context(), steps: 3}, p, upTo(4)); err != nil {
+			if _, err := c.Verify(model.Timeline{Ctx: t.Context(), Steps: 3}, p, numbers.UpTo(4)); err != nil {
 				t.Errorf("%s: %v", text, err)
 			}
 		}

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/internal/stats/verdict"
 )
 
@@ -26,14 +28,14 @@ func (f compared) Outdated() bool { return f.outdated }
 func (f compared) Start() map[string]float64 { return maps.Clone(f.settings.from) }
 
 func (f compared) HasCoefficients() bool {
-	return f.model.start.kind == defaultStart && slices.ContainsFunc(f.model.parts, func(p *part) bool {
-		return len(p.diffuse) > 0 && !p.trend && !p.wholePattern
+	return f.model.Start.Kind == model.DefaultStart && slices.ContainsFunc(f.model.Components, func(p *model.Component) bool {
+		return len(p.Diffuse) > 0 && !p.Trend && !p.WholePattern
 	})
 }
 
 // worker returns one for the function that the fit maximised. It must be released.
 func (f *Fitted) worker(ctx context.Context) (*worker, error) {
-	pr, err := newProblem(f.model, f.y, 0, f.inherited(f.y, []Option{Context(ctx), maximising(f.settings.target)}))
+	pr, err := newProblem(f.public, f.y, 0, f.inherited(f.y, []Option{Context(ctx), maximising(f.settings.target)}))
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +66,7 @@ func (f compared) Form(ctx context.Context) (*verdict.Form, error) {
 		return nil, err
 	}
 	defer w.release()
-	axes, _ := f.model.thetaAxes(f.values)
+	axes, _ := f.model.ThetaAxes(f.values)
 	system, err := w.assemble(f.values, axes, 1)
 	if err != nil {
 		return nil, err
@@ -73,15 +75,15 @@ func (f compared) Form(ctx context.Context) (*verdict.Form, error) {
 	form.System, form.First = system.AfterLeadingGaps(w.data)
 	form.Y = w.data[form.First:]
 	offset := 0
-	for _, p := range f.model.parts {
-		if p.trend && len(system.Diffuse) > 0 {
+	for _, p := range f.model.Components {
+		if p.Trend && len(system.Diffuse) > 0 {
 			var states []int
-			for _, state := range p.diffuse {
+			for _, state := range p.Diffuse {
 				states = append(states, offset+state)
 			}
 			form.Trends = append(form.Trends, states)
 		}
-		offset += p.states
+		offset += p.States
 	}
 	explainer := &worker{problem: w.problem, assembly: assembly{groupPart: slices.Clone(w.groupPart)}}
 	form.Explain = func(err error) error {
@@ -113,12 +115,12 @@ func (f compared) Neighbourhood(ctx context.Context, use func(*verdict.Neighbour
 		near.NearBound = in.nearBounds()
 	}
 	if in.open != nil {
-		near.I, near.J = project(in.I, in.open.T()), in.curvature
+		near.I, near.J = numbers.Project(in.I, in.open.T()), in.curvature
 		near.I.ScaleSym(float64(in.Observations), near.I)
 		near.Drop = func(step []float64) (float64, error) {
 			var change mat.VecDense
 			change.MulVec(in.open, mat.NewVecDense(len(step), step))
-			values, ok := f.model.moved(f.values, change.RawVector().Data)
+			values, ok := f.model.Moved(f.values, change.RawVector().Data)
 			if !ok {
 				return math.Inf(1), nil
 			}
@@ -127,20 +129,4 @@ func (f compared) Neighbourhood(ctx context.Context, use func(*verdict.Neighbour
 		}
 	}
 	return use(near)
-}
-
-// moved returns the values after a change of θ, and whether they are still in their ranges.
-func (m *Model) moved(values, change []float64) ([]float64, bool) {
-	values = slices.Clone(values)
-	for at, i := range m.free() {
-		if m.params[i].kind == varianceKind {
-			values[i] *= math.Exp(change[at])
-		} else {
-			values[i] += change[at]
-		}
-		if m.params[i].admit(values[i]) != nil {
-			return nil, false
-		}
-	}
-	return values, true
 }

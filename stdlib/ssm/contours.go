@@ -65,7 +65,7 @@ func (p *profiler) side(k int, given []float64) ([]float64, error) {
 	alone := *p
 	alone.names = p.names[k : k+1]
 	_, all, err := alone.runs(6)
-	return p.param(k).spaced(all, 29), err
+	return spaced(p.param(k), all, 29), err
 }
 
 // row returns the footholds of a surface at x. It climbs from each maximum where that is

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/stats/model"
 )
 
 // A climb moves in unbounded coordinates x, in which a bound is an ordinary point:
@@ -17,9 +19,9 @@ import (
 // a bound that should be left is a saddle point. The coefficients of a lag polynomial
 // are replaced by their partial autocorrelations, which are bounded parameters.
 type coordinates struct {
-	held  []float64 // all the model's values, of which the coordinates replace some
-	axes  []axis    // one for each coordinate
-	kinds []kind
+	held  []float64    // all the model's values, of which the coordinates replace some
+	axes  []model.Axis // one for each coordinate
+	kinds []model.Kind
 	lo    []float64
 	lags  []lagRun
 	loose bool // some lag polynomial is not in partial autocorrelations
@@ -27,8 +29,8 @@ type coordinates struct {
 
 // A lagRun is the coordinates of one lag polynomial.
 type lagRun struct {
-	lagGroup // with from counted in coordinates
-	part     int
+	model.LagPolynomial // with from counted in coordinates
+	part                int
 }
 
 // leastVariance stands for zero, in a variance's unit, where G = √var has no derivative.
@@ -36,16 +38,16 @@ const leastVariance = 1e-30
 
 // newCoordinates returns coordinates for the parameters free, with the others at their
 // values in held. units gives each variance's.
-func newCoordinates(m *Model, free []int, held, units []float64) *coordinates {
+func newCoordinates(m *model.Model, free []int, held, units []float64) *coordinates {
 	c := &coordinates{held: held}
 	left := slices.Clone(free)
-	add := func(param int, kind kind, lo, unit float64) {
-		c.axes, c.kinds, c.lo = append(c.axes, axis{param, unit}), append(c.kinds, kind), append(c.lo, lo)
+	add := func(param int, kind model.Kind, lo, unit float64) {
+		c.axes, c.kinds, c.lo = append(c.axes, model.Axis{Param: param, Unit: unit}), append(c.kinds, kind), append(c.lo, lo)
 		left = slices.DeleteFunc(left, func(i int) bool { return i == param })
 	}
-	for i, p := range m.parts {
-		for _, g := range p.lags {
-			uses := m.uses[i][g.from:][:g.count]
+	for i, p := range m.Components {
+		for _, g := range p.Lags {
+			uses := m.Uses[i][g.From:][:g.Count]
 			for len(uses) > 0 && !slices.Contains(free, uses[len(uses)-1]) && held[uses[len(uses)-1]] == 0 {
 				uses = uses[:len(uses)-1] // a polynomial of lower order
 			}
@@ -54,41 +56,32 @@ func newCoordinates(m *Model, free []int, held, units []float64) *coordinates {
 				c.loose = c.loose || slices.ContainsFunc(uses, func(i int) bool { return slices.Contains(free, i) })
 				continue
 			}
-			c.lags = append(c.lags, lagRun{lagGroup{len(c.axes), len(uses), g.moving}, i})
+			c.lags = append(c.lags, lagRun{model.LagPolynomial{From: len(c.axes), Count: len(uses), MovingAverage: g.MovingAverage}, i})
 			for _, param := range uses {
-				add(param, betweenKind, -maxPartial, 2*maxPartial)
+				add(param, model.BetweenKind, -model.MaxPartial, 2*model.MaxPartial)
 			}
 		}
 	}
 	for _, i := range slices.Clone(left) {
-		switch p := m.params[i]; p.kind {
-		case varianceKind:
-			add(i, varianceKind, 0, units[i])
-		case betweenKind:
-			lo, hi := p.lo+p.margin(p.lo), p.hi-p.margin(p.hi)
-			add(i, betweenKind, lo, hi-lo)
+		switch p := m.Params[i]; p.Kind {
+		case model.VarianceKind:
+			add(i, model.VarianceKind, 0, units[i])
+		case model.BetweenKind:
+			lo, hi := p.Lo+p.Margin(p.Lo), p.Hi-p.Margin(p.Hi)
+			add(i, model.BetweenKind, lo, hi-lo)
 		default:
-			add(i, realKind, 0, 1)
+			add(i, model.RealKind, 0, 1)
 		}
 	}
 	return c
 }
 
-// margin is how far a fit stays from an end of a range. An end at ±1 is taken for the
-// unit circle, and kept away from as a partial autocorrelation is.
-func (p Param) margin(end float64) float64 {
-	if math.Abs(end) == 1 {
-		return (1 - maxPartial) * min(1, p.hi-p.lo)
-	}
-	return max(1e-8*(p.hi-p.lo), min(1e-15*math.Abs(end), (p.hi-p.lo)/4))
-}
-
 // shape returns u(x), u' and u”, where the parameter, or its partial autocorrelation, is lo + unit·u.
 func (c *coordinates) shape(i int, x float64) (u, first, second float64) {
 	switch c.kinds[i] {
-	case varianceKind:
+	case model.VarianceKind:
 		return x*x + leastVariance, 2 * x, 2
-	case betweenKind:
+	case model.BetweenKind:
 		sin, cos := math.Sincos(x)
 		return sin * sin, 2 * sin * cos, 2 * (cos*cos - sin*sin)
 	}
@@ -100,7 +93,7 @@ func (c *coordinates) plain(x []float64) []float64 {
 	plain := make([]float64, len(x))
 	for i := range x {
 		u, _, _ := c.shape(i, x[i])
-		plain[i] = c.lo[i] + c.axes[i].unit*u
+		plain[i] = c.lo[i] + c.axes[i].Unit*u
 	}
 	return plain
 }
@@ -109,10 +102,10 @@ func (c *coordinates) plain(x []float64) []float64 {
 func (c *coordinates) values(x []float64) []float64 {
 	plain, values := c.plain(x), slices.Clone(c.held)
 	for _, run := range c.lags {
-		run.coefficients(run.of(plain), run.of(plain))
+		run.Coefficients(run.Of(plain), run.Of(plain))
 	}
 	for i, v := range plain {
-		values[c.axes[i].param] = v
+		values[c.axes[i].Param] = v
 	}
 	return values
 }
@@ -121,16 +114,16 @@ func (c *coordinates) values(x []float64) []float64 {
 func (c *coordinates) point(values []float64) []float64 {
 	x := make([]float64, len(c.axes))
 	for i, axis := range c.axes {
-		x[i] = values[axis.param]
+		x[i] = values[axis.Param]
 	}
 	for _, run := range c.lags {
-		copy(run.of(x), run.partials(x))
+		copy(run.Of(x), run.Partials(x))
 	}
 	for i, axis := range c.axes {
-		switch x[i] = (x[i] - c.lo[i]) / axis.unit; c.kinds[i] {
-		case varianceKind:
+		switch x[i] = (x[i] - c.lo[i]) / axis.Unit; c.kinds[i] {
+		case model.VarianceKind:
 			x[i] = math.Sqrt(x[i])
-		case betweenKind:
+		case model.BetweenKind:
 			x[i] = math.Asin(math.Sqrt(min(max(x[i], 0), 1)))
 		}
 	}
@@ -140,9 +133,9 @@ func (c *coordinates) point(values []float64) []float64 {
 // nearestBound returns the value of coordinate i at the bound nearest to x, or NaN if it has none.
 func (c *coordinates) nearestBound(i int, x float64) float64 {
 	switch c.kinds[i] {
-	case varianceKind:
+	case model.VarianceKind:
 		return 0
-	case betweenKind:
+	case model.BetweenKind:
 		return math.Round(x/(math.Pi/2)) * (math.Pi / 2)
 	}
 	return math.NaN()
@@ -152,7 +145,7 @@ func (c *coordinates) nearestBound(i int, x float64) float64 {
 func (c *coordinates) maxSteps() []float64 {
 	steps := slices.Repeat([]float64{math.Inf(1)}, len(c.kinds))
 	for i, kind := range c.kinds {
-		if kind == betweenKind {
+		if kind == model.BetweenKind {
 			steps[i] = 0.3
 		}
 	}
@@ -162,7 +155,7 @@ func (c *coordinates) maxSteps() []float64 {
 // lagJacobian returns the derivatives of the axes in u, or nil if they are the identity.
 // The coefficients are linear in each partial autocorrelation, so a difference is exact.
 func (c *coordinates) lagJacobian(x []float64) *mat.Dense {
-	if !slices.ContainsFunc(c.lags, func(run lagRun) bool { return run.count > 1 || run.moving }) {
+	if !slices.ContainsFunc(c.lags, func(run lagRun) bool { return run.Count > 1 || run.MovingAverage }) {
 		return nil
 	}
 	jacobian, plain := mat.NewDense(len(x), len(x), nil), c.plain(x)
@@ -170,9 +163,9 @@ func (c *coordinates) lagJacobian(x []float64) *mat.Dense {
 		jacobian.Set(i, i, 1)
 	}
 	for _, run := range c.lags {
-		for j := range run.count {
-			for i, d := range run.difference(run.of(plain), j) {
-				jacobian.Set(run.from+i, run.from+j, d)
+		for j := range run.Count {
+			for i, d := range run.Difference(run.Of(plain), j) {
+				jacobian.Set(run.From+i, run.From+j, d)
 			}
 		}
 	}
@@ -183,13 +176,13 @@ func (c *coordinates) lagJacobian(x []float64) *mat.Dense {
 func (c *coordinates) addLagCurvature(h *mat.SymDense, x, g []float64) {
 	plain := c.plain(x)
 	for _, run := range c.lags {
-		for j := range run.count {
+		for j := range run.Count {
 			for i := range j {
 				sum := 0.0
-				for k, d := range run.difference(run.of(plain), i, j) {
-					sum += g[run.from+k] * d
+				for k, d := range run.Difference(run.Of(plain), i, j) {
+					sum += g[run.From+k] * d
 				}
-				h.SetSym(run.from+i, run.from+j, h.At(run.from+i, run.from+j)+2*maxPartial*sum)
+				h.SetSym(run.From+i, run.From+j, h.At(run.From+i, run.From+j)+2*model.MaxPartial*sum)
 			}
 		}
 	}

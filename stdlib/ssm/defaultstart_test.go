@@ -1,6 +1,7 @@
 package ssm
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -23,7 +24,7 @@ func TestAStationaryBlockThatStartsDiffuseGetsTheDiffuseThatMendsIt(t *testing.T
 		"1, phi, 0; 0, 1, 1; 0, 0, 1":     nil,
 	} {
 		got := notes(New(written(F, nil)))
-		if strings.Contains(got, "write Diffuse: []int{"+commas(needed)+"}") != (needed != nil) || needed == nil && strings.Contains(got, "Diffuse") {
+		if strings.Contains(got, fmt.Sprintf("write Diffuse: %#v", needed)) != (needed != nil) || needed == nil && strings.Contains(got, "Diffuse") {
 			t.Errorf("F = %s: got %q", F, got)
 		}
 		if needed != nil && strings.Contains(notes(New(written(F, needed))), "Diffuse") {

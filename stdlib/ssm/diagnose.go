@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -57,7 +58,7 @@ func (f *Fitted) Diagnose(lags int, options ...Option) (*Diagnostics, error) {
 		return nil, err
 	}
 	all := residuals.Values()
-	seen := observed(all)
+	seen := numbers.Observed(all)
 	n := len(seen)
 	if lags == 0 {
 		if lags = 10; residuals.Frequency() == series.Monthly {
@@ -108,7 +109,7 @@ func chiSquared(statistic float64, df int) Test {
 // ljungBox keeps gaps in their places, so that a lag is a true one, and weighs each lag by
 // the pairs that it has. A lag with none takes no degree of freedom.
 func ljungBox(residuals []float64, lags int) (Q float64, df int) {
-	seen := observed(residuals)
+	seen := numbers.Observed(residuals)
 	n, mean := float64(len(seen)), stat.Mean(seen, nil)
 	centred, present := make([]float64, len(residuals)), make([]float64, len(residuals))
 	for t, e := range residuals {

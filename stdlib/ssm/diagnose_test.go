@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -49,7 +50,7 @@ func TestAReplicateHasTheFitsResidualsInAnotherOrder(t *testing.T) {
 	y := withGaps(drivers(), 0, 5, 60)
 	fit := must(Fit(New(beltModel(1)...), y))(t)
 	own := must(fit.Filter())(t).Residuals().Values()
-	pool, mean, square := observed(own), 0.0, 0.0
+	pool, mean, square := numbers.Observed(own), 0.0, 0.0
 	for _, e := range pool {
 		mean, square = mean+e/float64(len(pool)), square+e*e/float64(len(pool))
 	}
@@ -61,7 +62,7 @@ func TestAReplicateHasTheFitsResidualsInAnotherOrder(t *testing.T) {
 		}
 	}
 	same := func(seed uint64) bool {
-		return slices.Equal(observed(replicate.Values()), observed(must(fit.Resample(seed))(t).Values()))
+		return slices.Equal(numbers.Observed(replicate.Values()), numbers.Observed(must(fit.Resample(seed))(t).Values()))
 	}
 	if !same(7) || same(8) {
 		t.Error("the replicate does not follow its seed")

@@ -11,7 +11,8 @@ import (
 
 	"kalmanac/internal/show/progress"
 	"kalmanac/internal/show/table"
-	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
 
@@ -56,9 +57,9 @@ func CentralDifferences(model *Model, y series.Series, params Params, step float
 	if d.Steps, err = w.steps(values, step); err != nil {
 		return nil, err
 	}
-	axes, _ := model.thetaAxes(values)
+	axes, _ := w.model.ThetaAxes(values)
 	d.ExactTime, err = quickest(func() error { // without the check of derivatives by hand
-		_, err := w.evaluate(values, axes, kalman.Hessian)
+		_, err := w.evaluate(values, axes, deriv.Hessian)
 		return err
 	})
 	if err == nil {
@@ -99,17 +100,17 @@ type nudge struct {
 func (w *worker) nudged(values []float64, nudges ...nudge) (float64, error) {
 	values = slices.Clone(values)
 	for _, n := range nudges {
-		p := w.model.params[n.param]
-		if p.kind == varianceKind {
+		p := w.model.Params[n.param]
+		if p.Kind == model.VarianceKind {
 			values[n.param] *= math.Exp(n.by)
 		} else {
 			values[n.param] += n.by
 		}
-		if err := p.admit(values[n.param]); err != nil {
+		if err := p.Admit(values[n.param]); err != nil {
 			return 0, err
 		}
 	}
-	result, err := w.evaluate(values, nil, kalman.Value)
+	result, err := w.evaluate(values, nil, deriv.Value)
 	if err != nil {
 		return 0, err
 	}
@@ -118,12 +119,12 @@ func (w *worker) nudged(values []float64, nudges ...nudge) (float64, error) {
 
 // steps returns one for each free parameter, such that three of it either way have a likelihood.
 func (w *worker) steps(values []float64, step float64) (steps []float64, err error) {
-	for _, i := range w.model.free() {
+	for _, i := range w.model.Free() {
 		h := step
-		switch p := w.model.params[i]; {
-		case p.kind == betweenKind:
-			h *= p.hi - p.lo
-		case p.kind == realKind:
+		switch p := w.model.Params[i]; {
+		case p.Kind == model.BetweenKind:
+			h *= p.Hi - p.Lo
+		case p.Kind == model.RealKind:
 			h *= max(1, math.Abs(values[i]))
 		case values[i] == 0:
 			h = 0
@@ -136,7 +137,7 @@ func (w *worker) steps(values []float64, step float64) (steps []float64, err err
 				break
 			}
 			if tries == 8 || w.ctx.Err() != nil {
-				return nil, fmt.Errorf("there is no room for a difference in %s: %w", w.model.params[i].name, err)
+				return nil, fmt.Errorf("there is no room for a difference in %s: %w", w.model.Params[i].Name, err)
 			}
 		}
 		steps = append(steps, h)
@@ -146,7 +147,7 @@ func (w *worker) steps(values []float64, step float64) (steps []float64, err err
 
 // difference sets the gradient and the Hessian of d, and counts the likelihoods.
 func (w *worker) difference(d *Differences, values []float64) (failure error) {
-	free := w.model.free()
+	free := w.model.Free()
 	_, task := progress.Start(w.ctx, "Central differences", len(free))
 	defer task.End()
 	at := func(nudges ...nudge) (logLik float64) {

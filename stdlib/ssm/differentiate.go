@@ -5,7 +5,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -23,7 +26,7 @@ type Derivatives struct {
 	Spent        []int    // the positions, from 0, of the observations spent on diffuse states
 	Notes        []string // such as that a component's derivatives come from differences
 
-	model  *Model
+	model  *model.Model
 	values []float64
 }
 
@@ -44,14 +47,14 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 		return nil, err
 	}
 	m := w.model
-	free := m.free()
-	axes, place := m.thetaAxes(values)
+	free := m.Free()
+	axes, place := m.ThetaAxes(values)
 	result, err := w.hessian(values, axes)
 	if err != nil {
 		return nil, err
 	}
 	logLik := result.Jet[0]
-	if err := w.toTarget(result, kalman.Hessian); err != nil {
+	if err := w.toTarget(result, deriv.Hessian); err != nil {
 		return nil, err
 	}
 	notes = append(notes, w.startNotes(result)...)
@@ -71,10 +74,10 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 	}
 	d.Hessian = mat.NewSymDense(p, nil)
 	for a, i := range place {
-		d.Gradient[i] = result.Jet[kalman.First(a)]
+		d.Gradient[i] = result.Jet[deriv.First(a)]
 		for b, j := range place[:a+1] {
-			second := result.Jet[kalman.Second(len(axes), a, b)]
-			if a == b && m.params[free[i]].kind == varianceKind {
+			second := result.Jet[deriv.Second(len(axes), a, b)]
+			if a == b && m.Params[free[i]].Kind == model.VarianceKind {
 				second += d.Gradient[i] // the logarithm's own curvature
 			}
 			d.Hessian.SetSym(i, j, second)
@@ -94,13 +97,13 @@ func (w *worker) differentiate(values []float64) (*Derivatives, error) {
 }
 
 // hessian evaluates the Hessian, with more digits where it is delicate.
-func (w *worker) hessian(values []float64, axes []axis) (*kalman.Result, error) {
-	result, err := w.evaluate(values, axes, kalman.Hessian)
+func (w *worker) hessian(values []float64, axes []model.Axis) (*kalman.Result, error) {
+	result, err := w.evaluate(values, axes, deriv.Hessian)
 	if err != nil || !w.delicate(values, len(axes), result) {
 		return result, err
 	}
 	defer w.precisely()()
-	return w.evaluate(values, axes, kalman.Hessian)
+	return w.evaluate(values, axes, deriv.Hessian)
 }
 
 // precisely doubles the filter's digits until restore is called.
@@ -113,29 +116,29 @@ func (w *worker) precisely() (restore func()) {
 // with AR roots near the unit circle, and more digits can be afforded.
 func (w *worker) delicate(values []float64, p int, result *kalman.Result) bool {
 	const illConditioned, mostWork = 1e9, 3e7
-	m, gain := float64(w.model.states), w.model.lagGain(values)
+	m, gain := float64(w.model.States), w.model.LagGain(values)
 	switch {
 	case float64(len(result.Jet))*float64(len(w.data))*m*m > mostWork:
 		return false
 	case result.Blurred:
 		return true
-	case p < 2 || gain < crowded:
+	case p < 2 || gain < model.HighLagGain:
 		return false
 	}
 	hessian, scale := mat.NewSymDense(p, nil), make([]float64, p)
 	for a := range p {
 		for b := range a + 1 {
-			hessian.SetSym(a, b, result.Jet[kalman.Second(p, a, b)])
+			hessian.SetSym(a, b, result.Jet[deriv.Second(p, a, b)])
 		}
-		if scale[a] = 1 / math.Sqrt(math.Abs(hessian.At(a, a))); !finite(scale[a]) { // it is idle
+		if scale[a] = 1 / math.Sqrt(math.Abs(hessian.At(a, a))); !numbers.Finite(scale[a]) { // it is idle
 			scale[a] = 1
 			hessian.SetSym(a, a, 1)
 		}
 	}
-	return gain*mat.Cond(scaled(hessian, scale), 1) > illConditioned
+	return gain*mat.Cond(numbers.Scaled(hessian, scale), 1) > illConditioned
 }
 
 // idle reports whether parameter i has no effect here: it is a variance at zero, or acts only through one.
 func (d *Derivatives) idle(i int) bool {
-	return d.Gradient[i] == 0 && largest(mat.Row(nil, i, d.Hessian), mat.Col(nil, i, d.Scores)) == 0
+	return d.Gradient[i] == 0 && numbers.Largest(mat.Row(nil, i, d.Hessian), mat.Col(nil, i, d.Scores)) == 0
 }

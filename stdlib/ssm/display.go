@@ -4,58 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"kalmanac/internal/show/table"
 )
-
-// String returns the components, their parameters and the start, as aligned text.
-func (m *Model) String() string { return m.report().Text() }
-
-// HTML returns what String does, as an HTML table.
-func (m *Model) HTML() string { return m.report().HTML() }
-
-func (m *Model) report() table.Table {
-	if err := m.Err(); err != nil {
-		return table.Table{Title: "A faulty model: " + err.Error()}
-	}
-	t := table.Table{
-		Title:  "Model: " + m.Name(),
-		Header: []string{"component", "states", "start", "parameters"},
-		Align:  []table.Align{table.Left, table.Right, table.Left, table.Left},
-	}
-	for _, p := range m.parts {
-		var names []string
-		for _, param := range p.params {
-			names = append(names, p.name+"."+param.name)
-		}
-		t.Rows = append(t.Rows, []string{p.name, strconv.Itoa(p.states), m.startOf(p), strings.Join(names, ", ")})
-		for _, note := range p.notes {
-			t.Notes = append(t.Notes, p.name+": "+note)
-		}
-	}
-	if m.noise {
-		t.Rows = append(t.Rows, []string{noiseName, "", "", noiseVariance})
-	}
-	return t
-}
-
-func (m *Model) startOf(p *part) string {
-	rest := "stationary"
-	if p.ownStart {
-		rest = "its own"
-	}
-	switch {
-	case m.start.kind != defaultStart:
-		return m.start.String()
-	case len(p.diffuse) == p.states:
-		return "diffuse"
-	case len(p.diffuse) == 0:
-		return rest
-	}
-	return fmt.Sprintf("diffuse for %v, else %s", p.diffuse, rest)
-}
 
 // usage says how many observations a log-likelihood has.
 func usage(logLik float64, observations, spent int) string {
@@ -85,7 +36,7 @@ func (d *Derivatives) report() table.Table {
 		}, d.Notes),
 	}
 	for i, name := range d.Names {
-		row := []string{name, table.Number(d.values[d.model.index[name]]), table.Number(d.Gradient[i])}
+		row := []string{name, table.Number(d.values[d.model.Index[name]]), table.Number(d.Gradient[i])}
 		for j := range d.Names {
 			row = append(row, table.Number(d.Hessian.At(i, j)))
 		}

@@ -6,7 +6,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // The terms of the marginal likelihood are recursive residuals, and a parameter that acts on a
@@ -17,7 +20,7 @@ import (
 // efficientScores returns those scores in θ, with a column for each free parameter. It returns
 // nil if the model has no likelihood with such a start.
 func (w *worker) efficientScores(values []float64) (*mat.Dense, error) {
-	axes, place := w.model.thetaAxes(values)
+	axes, place := w.model.ThetaAxes(values)
 	whole, err := w.assemble(values, axes, 1)
 	if err != nil {
 		return nil, err
@@ -51,40 +54,23 @@ func (w *worker) efficientScores(values []float64) (*mat.Dense, error) {
 			X.SetCol(j, floats.ScaleTo(x, 1/lengths[j], x))
 		}
 	}
-	start, residuals := leastSquares(X, mat.NewDense(steps, 1, white.Y))
+	start, residuals := numbers.LeastSquares(X, mat.NewDense(steps, 1, white.Y))
 	for j, state := range states {
 		if lengths[j] > 1e-150 {
-			system.Jet[0].X0 = append(system.Jet[0].X0, entry(state, 0, start.At(j, 0)/lengths[j]))
+			system.Jet[0].X0 = append(system.Jet[0].X0, model.Entry(state, 0, start.At(j, 0)/lengths[j]))
 		}
 	}
-	result, err := filter.Evaluate(w.ctx, system, kalman.Scores)
+	result, err := filter.Evaluate(w.ctx, system, deriv.Scores)
 	if err != nil {
 		return nil, w.ctx.Err()
 	}
-	scores := mat.NewDense(steps, len(w.model.free()), nil)
+	scores := mat.NewDense(steps, len(w.model.Free()), nil)
 	for row, n := range white.Steps {
 		floats.Scale(residuals.At(row, 0), X.RawRowView(row)) // the scores of the states' start
 		for a, i := range place {
 			scores.Set(row, i, result.Scores[n*len(axes)+a])
 		}
 	}
-	_, scores = leastSquares(X, scores)
+	_, scores = numbers.LeastSquares(X, scores)
 	return scores, nil
-}
-
-// leastSquares regresses the columns of Y on those of X, which are of about unit length or
-// zero. It leaves out the directions in which X is rounding.
-func leastSquares(X, Y *mat.Dense) (coefficients, residuals *mat.Dense) {
-	_, k := X.Dims()
-	_, columns := Y.Dims()
-	coefficients, residuals = mat.NewDense(k, columns, nil), new(mat.Dense)
-	var svd mat.SVD
-	if svd.Factorize(X, mat.SVDThin) {
-		if rank := len(slices.DeleteFunc(svd.Values(nil), func(v float64) bool { return v < 1e-9 })); rank > 0 {
-			svd.SolveTo(coefficients, Y, rank)
-		}
-	}
-	residuals.Mul(X, coefficients)
-	residuals.Sub(Y, residuals)
-	return coefficients, residuals
 }

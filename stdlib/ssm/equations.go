@@ -1,12 +1,12 @@
 package ssm
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/component"
 	"kalmanac/internal/stats/expr"
 )
 
@@ -15,14 +15,8 @@ import (
 type Equations struct {
 	title string
 	graph *expr.Graph
-	lines []equation
+	lines []component.Equation
 	err   error
-}
-
-// An equation is a matrix with its name, in text and in LaTeX.
-type equation struct {
-	text, latex string
-	matrix      expr.Matrix
 }
 
 // String returns the matrices as aligned text, or the mistake in them.
@@ -36,63 +30,16 @@ func (f Formula) LaTeX() string { return f.equations(false).LaTeX() }
 func (f Formula) Derivatives() Equations { return f.equations(true) }
 
 func (f Formula) equations(derivatives bool) Equations {
-	m := New(f)
+	m := specOf(New(f))
 	if err := m.Err(); err != nil {
 		return Equations{err: err}
 	}
-	c, err := f.compile()
-	if err != nil {
-		return Equations{err: err}
-	}
+	e := Equations{title: fmt.Sprintf("%s (start: %s)", f.Name, m.StartOf(m.Components[0]))}
 	if derivatives {
-		return Equations{title: f.Name + ": the derivatives that are not zero", graph: c.graph, lines: c.derivativeLines()}
+		e.title = f.Name + ": the derivatives that are not zero"
 	}
-	e := Equations{title: fmt.Sprintf("%s (start: %s)", f.Name, m.startOf(m.parts[0])), graph: c.graph}
-	for id, matrix := range c.matrices {
-		if name := matrixID(id).String(); matrix != nil {
-			e.lines = append(e.lines, equation{name, expr.NameLaTeX(name), matrix})
-		}
-	}
+	e.graph, e.lines, e.err = f.text().Equations(derivatives)
 	return e
-}
-
-func (c *parsedFormula) derivativeLines() (lines []equation) {
-	var all []derivative
-	for d := range c.sheets {
-		if d != undifferentiated {
-			all = append(all, d)
-		}
-	}
-	slices.SortFunc(all, func(a, b derivative) int { return cmp.Or(min(a.j, 0)-min(b.j, 0), a.i-b.i, a.j-b.j) })
-	for _, d := range all {
-		var matrices [matrixCount]expr.Matrix
-		for _, e := range c.sheets[d].cells {
-			if s := c.shape[e.id]; matrices[e.id] == nil {
-				matrices[e.id] = slices.Collect(slices.Chunk(make([]expr.Node, s.rows*s.cols), s.cols))
-			}
-			matrices[e.id][e.row][e.col] = e.node
-		}
-		for id, matrix := range matrices {
-			if matrix != nil {
-				text, latex := c.leibniz(matrixID(id).String(), d)
-				lines = append(lines, equation{text, latex, matrix})
-			}
-		}
-	}
-	return lines
-}
-
-// leibniz names a derivative of a matrix.
-func (c *parsedFormula) leibniz(name string, d derivative) (text, latex string) {
-	a, set := c.params[d.i].name, expr.NameLaTeX
-	switch {
-	case d.j < 0:
-		return fmt.Sprintf("∂%s/∂%s", name, a), fmt.Sprintf(`\frac{\partial %s}{\partial %s}`, set(name), set(a))
-	case d.i == d.j:
-		return fmt.Sprintf("∂²%s/∂%s²", name, a), fmt.Sprintf(`\frac{\partial^2 %s}{\partial {%s}^2}`, set(name), set(a))
-	}
-	b := c.params[d.j].name
-	return fmt.Sprintf("∂²%s/∂%s∂%s", name, a, b), fmt.Sprintf(`\frac{\partial^2 %s}{\partial %s\,\partial %s}`, set(name), set(a), set(b))
 }
 
 // Err returns the mistake in the formula that the equations come from, or nil.
@@ -124,19 +71,19 @@ func (e Equations) String() string {
 	}
 	margin := 0
 	for _, line := range e.lines {
-		margin = max(margin, table.Width(line.text))
+		margin = max(margin, table.Width(line.Text))
 	}
 	pad := func(text string, width int) string { return strings.Repeat(" ", width-table.Width(text)) + text }
 	out := []string{table.Printable(e.title)}
 	for _, line := range e.lines {
-		rows := written(line.matrix, e.graph.Text, "...", ":")
+		rows := written(line.Matrix, e.graph.Text, "...", ":")
 		widths := make([]int, len(rows[0]))
 		for _, row := range rows {
 			for j, text := range row {
 				widths[j] = max(widths[j], table.Width(text))
 			}
 		}
-		head := pad(line.text, margin) + " = "
+		head := pad(line.Text, margin) + " = "
 		for _, row := range rows {
 			for j, text := range row {
 				row[j] = pad(text, widths[j])
@@ -162,14 +109,14 @@ func (e Equations) LaTeX() string {
 	out := []string{`&\text{` + strings.ReplaceAll(title, "_", `}\_\text{`) + `}`}
 	for _, line := range e.lines {
 		var rows []string
-		for _, row := range written(line.matrix, e.graph.LaTeX, `\cdots`, `\vdots`) {
+		for _, row := range written(line.Matrix, e.graph.LaTeX, `\cdots`, `\vdots`) {
 			rows = append(rows, strings.Join(row, " & "))
 		}
 		body := rows[0]
-		if len(rows) > 1 || len(line.matrix[0]) > 1 {
+		if len(rows) > 1 || len(line.Matrix[0]) > 1 {
 			body = `\begin{pmatrix} ` + strings.Join(rows, ` \\ `) + ` \end{pmatrix}`
 		}
-		out = append(out, line.latex+" &= "+body)
+		out = append(out, line.LaTeX+" &= "+body)
 	}
 	return "\\begin{aligned}\n" + strings.Join(out, " \\\\\n") + "\n\\end{aligned}"
 }

@@ -8,6 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // Estimates are the fitted parameters with their standard errors and intervals, all in
@@ -61,15 +64,15 @@ func (f *Fitted) Estimates(level float64) (*Estimates, error) {
 func (e *Estimates) addIntervalsAtBounds() error {
 	f := e.fit
 	for i, row := range e.Rows {
-		param := f.model.params[f.model.index[row.Name]]
-		if f.settings.target != targetMarginal || !f.Converged || param.kind != betweenKind || row.Note != atItsBound {
+		param := f.model.Params[f.model.Index[row.Name]]
+		if f.settings.target != targetMarginal || !f.Converged || param.Kind != model.BetweenKind || row.Note != atItsBound {
 			continue
 		}
 		p, err := f.profiler(context.Background(), row.Name)
 		if err != nil {
 			return err
 		}
-		end, err := p.end(math.Copysign(1, param.middle()-row.Value), e.deviations()*e.deviations()/2)
+		end, err := p.end(math.Copysign(1, param.Middle()-row.Value), e.deviations()*e.deviations()/2)
 		if err != nil {
 			return err
 		}
@@ -88,10 +91,10 @@ func (f *Fitted) parameterEstimates(level float64) *Estimates {
 	}
 	classical, sandwich := in.covariances()
 	units := make([]float64, len(in.Names))
-	for at, i := range m.free() {
-		row := Estimate{Name: m.params[i].name, Value: f.values[i]}
+	for at, i := range m.Free() {
+		row := Estimate{Name: m.Params[i].Name, Value: f.values[i]}
 		row.Note = in.excuse(row.Name, classical != nil)
-		if units[at] = m.thetaUnit(i, f.values); row.Note != "" {
+		if units[at] = m.ThetaUnit(i, f.values); row.Note != "" {
 			units[at] = math.NaN()
 		}
 		e.Rows = append(e.Rows, row)
@@ -104,12 +107,12 @@ func (f *Fitted) parameterEstimates(level float64) *Estimates {
 	for _, name := range in.folded {
 		robust[slices.Index(in.Names, name)] = math.NaN()
 	}
-	e.Covariance, e.Sandwich = scaled(classical, units), scaled(sandwich, robust)
+	e.Covariance, e.Sandwich = numbers.Scaled(classical, units), numbers.Scaled(sandwich, robust)
 	z := e.deviations()
-	for at, i := range m.free() {
+	for at, i := range m.Free() {
 		row := &e.Rows[at]
-		row.Classical = m.params[i].uncertainty(row.Value, units[at]*math.Sqrt(classical.At(at, at)), z)
-		row.Sandwich = m.params[i].uncertainty(row.Value, robust[at]*math.Sqrt(sandwich.At(at, at)), z)
+		row.Classical = uncertainty(m.Params[i], row.Value, units[at]*math.Sqrt(classical.At(at, at)), z)
+		row.Sandwich = uncertainty(m.Params[i], row.Value, robust[at]*math.Sqrt(sandwich.At(at, at)), z)
 	}
 	return e
 }
@@ -129,12 +132,12 @@ func (in *Information) covariances() (classical, sandwich *mat.SymDense) {
 	if in.open == nil {
 		return nil, nil
 	}
-	along := inverse(in.curvature)
+	along := numbers.Inverse(in.curvature)
 	if along == nil {
 		return nil, nil
 	}
-	classical = project(along, in.open)
-	sandwich = project(in.I, classical)
+	classical = numbers.Project(along, in.open)
+	sandwich = numbers.Project(in.I, classical)
 	sandwich.ScaleSym(float64(in.Observations), sandwich)
 	return classical, sandwich
 }
@@ -154,20 +157,20 @@ func (in *Information) excuse(name string, curved bool) string {
 		return "not converged"
 	case !curved:
 		return "flat likelihood"
-	case largest(in.open.RawRowView(slices.Index(in.Names, name))) == 0:
+	case numbers.Largest(in.open.RawRowView(slices.Index(in.Names, name))) == 0:
 		return "held by a bound"
 	}
 	return ""
 }
 
-func (p Param) uncertainty(value, stdErr, z float64) Uncertainty {
+func uncertainty(p model.Param, value, stdErr, z float64) Uncertainty {
 	end := func(by float64) float64 {
-		switch p.kind {
-		case varianceKind:
+		switch p.Kind {
+		case model.VarianceKind:
 			return value * math.Exp(by/value)
-		case betweenKind:
-			below, above := value-p.lo, p.hi-value
-			return p.lo + (p.hi-p.lo)/(1+above/below*math.Exp(-by/below-by/above))
+		case model.BetweenKind:
+			below, above := value-p.Lo, p.Hi-value
+			return p.Lo + (p.Hi-p.Lo)/(1+above/below*math.Exp(-by/below-by/above))
 		}
 		return value + by
 	}

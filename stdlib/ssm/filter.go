@@ -3,7 +3,9 @@ package ssm
 import (
 	"math"
 
-	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/limit"
+	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
 
@@ -16,7 +18,7 @@ func LogLik(model *Model, y series.Series, params Params, options ...Option) (fl
 		return 0, err
 	}
 	defer w.release()
-	result, err := w.evaluate(values, nil, kalman.Value)
+	result, err := w.evaluate(values, nil, deriv.Value)
 	if err != nil {
 		return 0, err
 	}
@@ -41,7 +43,7 @@ type Filtered struct {
 	States    [][]float64 // x(n|n), a row for each time
 	StateVars [][]float64 // the diagonal of V(n|n)
 
-	model *Model
+	model *model.Model
 }
 
 // Filter runs the Kalman filter.
@@ -51,14 +53,14 @@ func Filter(model *Model, y series.Series, params Params, options ...Option) (*F
 		return nil, err
 	}
 	defer w.release()
-	if err := affordable("keeping the filtered states", 2*float64(y.Len())*float64(model.states+5)); err != nil {
+	if err := limit.CheckMemory("keeping the filtered states", 2*float64(y.Len())*float64(w.model.States+5)); err != nil {
 		return nil, err
 	}
 	return w.filtered(values, true)
 }
 
 func (w *worker) filtered(values []float64, states bool) (*Filtered, error) {
-	result, err := w.evaluate(values, nil, kalman.Value)
+	result, err := w.evaluate(values, nil, deriv.Value)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +73,7 @@ func (w *worker) filtered(values []float64, states bool) (*Filtered, error) {
 		Predictions: Band{Mean: track.Prediction, Var: track.Variance, name: "prediction", y: w.y},
 		Errors:      make([]float64, len(w.data)), States: track.States, StateVars: track.StateVars, model: w.model,
 	}
-	w.blind.hide(f.Predictions)
+	w.blind.Hide(f.Predictions.Mean, f.Predictions.Var)
 	for n, y := range w.data {
 		f.Errors[n] = y - track.Prediction[n]
 	}

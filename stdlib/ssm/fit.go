@@ -4,7 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/model"
 	"kalmanac/internal/stats/optimize"
 	"kalmanac/stdlib/series"
 )
@@ -42,7 +43,8 @@ type Fitted struct {
 	Derivatives *Derivatives
 	Information *Information
 
-	model    *Model
+	model    *model.Model
+	public   *Model // the same
 	y        series.Series
 	values   []float64
 	settings settings  // those it was fitted with
@@ -81,14 +83,14 @@ func Fit(model *Model, y series.Series, options ...Option) (*Fitted, error) {
 }
 
 func (pr *problem) fit() (*Fitted, error) {
-	given, err := pr.model.partial(pr.from)
+	given, err := pr.model.Partial(pr.from)
 	if err != nil {
 		return nil, err
 	}
 	pr.obstacle = new(obstacle)
 	w := pr.worker()
 	defer w.release()
-	free := pr.model.free()
+	free := pr.model.Free()
 	if len(free) == 0 {
 		return w.fitted([]peak{{values: given}})
 	}
@@ -129,7 +131,7 @@ func (s surface) peaks() ([]peak, error) {
 func (s surface) climbFrom(values []float64) (peak, error) {
 	q, err := s.begin(s.point(values))
 	if q == nil && err == nil { // say why there is no likelihood
-		if _, err = s.objective(values, s.axes, kalman.Gradient); err == nil {
+		if _, err = s.objective(values, s.axes, deriv.Gradient); err == nil {
 			err = errors.New("the fit cannot start at these values: they are outside the bounds that it keeps to")
 		}
 	}
@@ -150,19 +152,19 @@ func (w *worker) fitted(peaks []peak) (*Fitted, error) {
 		d.Notes = append(d.Notes, "The fit could not go everywhere, and may have missed a higher maximum: "+met+".")
 	}
 	f := &Fitted{
-		Params: m.named(top.values), LogLik: d.LogLik, Converged: top.stop == optimize.Converged, Stop: stopWords[top.stop],
-		Derivatives: d, model: m, y: w.y, values: top.values, settings: w.settings,
+		Params: m.Named(top.values), LogLik: d.LogLik, Converged: top.stop == optimize.Converged, Stop: stopWords[top.stop],
+		Derivatives: d, model: m, public: w.public, y: w.y, values: top.values, settings: w.settings,
 	}
 	for _, i := range top.atBound {
-		if p := m.params[i]; p.kind == varianceKind || !d.idle(slices.Index(d.Names, p.name)) {
-			f.Boundary = append(f.Boundary, p.name)
+		if p := m.Params[i]; p.Kind == model.VarianceKind || !d.idle(slices.Index(d.Names, p.Name)) {
+			f.Boundary = append(f.Boundary, p.Name)
 		}
 	}
 	for _, other := range peaks[1:] {
-		result, err := w.evaluate(other.values, nil, kalman.Value)
+		result, err := w.evaluate(other.values, nil, deriv.Value)
 		if err == nil {
-			f.Maxima = append(f.Maxima, Maximum{m.named(other.values), result.Jet[0]})
-		} else if unlessValueError(err) != nil { // a peak of a stand-in may have no exact likelihood
+			f.Maxima = append(f.Maxima, Maximum{m.Named(other.values), result.Jet[0]})
+		} else if model.UnlessValueError(err) != nil { // a peak of a stand-in may have no exact likelihood
 			return nil, err
 		}
 	}
@@ -177,7 +179,7 @@ func (f *Fitted) Model() *Model {
 	if f == nil {
 		return nil
 	}
-	return f.model
+	return f.public
 }
 
 // Series returns the series that the model was fitted to.
@@ -195,7 +197,7 @@ func withFit[T any](f *Fitted, call func(*Model, series.Series, Params, ...Optio
 	if f.Model() == nil {
 		return result, errNoFit
 	}
-	return call(f.model, f.y, f.model.named(f.values), append([]Option{Omit(f.settings.omit...)}, options...)...)
+	return call(f.public, f.y, f.model.Named(f.values), append([]Option{Omit(f.settings.omit...)}, options...)...)
 }
 
 // Filter is [Filter] at the fitted parameters.

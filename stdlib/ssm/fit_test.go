@@ -6,7 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
 )
@@ -24,7 +25,7 @@ func TestClimbsFromThePapersInitialModelsReachItsMaxima(t *testing.T) {
 	} {
 		model, _ := cases[from].model(t)
 		fit := must(Fit(model, whard(t), From(cases[from].Params)))(t)
-		if want := cases[to].LogLik; !fit.Converged || math.Abs(fit.LogLik-want) > 1e-6 || largest(fit.Derivatives.Gradient) > 1e-7 {
+		if want := cases[to].LogLik; !fit.Converged || math.Abs(fit.LogLik-want) > 1e-6 || numbers.Largest(fit.Derivatives.Gradient) > 1e-7 {
 			t.Errorf("%s: reached %.8f with gradient %v because %s; want %.8f", from, fit.LogLik, fit.Derivatives.Gradient, fit.Stop, want)
 		}
 		for name, want := range cases[to].Params {
@@ -58,10 +59,10 @@ func TestAFitOnAnIllConditionedStartEndsAtTheExactMaximum(t *testing.T) {
 	fit := must(Fit(model, y))(t)
 	w, values, _ := start(model, y, fit.Params, 0, nil)
 	defer w.release()
-	if !must(w.evaluate(values, nil, kalman.Value))(t).Widened {
+	if !must(w.evaluate(values, nil, deriv.Value))(t).Widened {
 		t.Fatal("the start is well conditioned, so no stand-in was used")
 	}
-	if !fit.Converged || largest(fit.Derivatives.Gradient) > 1e-6 || fit.Derivatives.Observations != 148 {
+	if !fit.Converged || numbers.Largest(fit.Derivatives.Gradient) > 1e-6 || fit.Derivatives.Observations != 148 {
 		t.Errorf("%v\n%v", fit, fit.Derivatives)
 	}
 }

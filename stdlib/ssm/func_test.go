@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
 
@@ -113,7 +114,7 @@ func TestRightDerivativesAreNeverRefused(t *testing.T) {
 func TestEverySlipOfATenthOfAPercentIsCaught(t *testing.T) {
 	right := handCycle()
 	for _, p := range awkwardCycles() {
-		for _, d := range []derivative{first(0), first(1), first(2), {1, 2}, {2, 2}} {
+		for _, d := range []model.Derivative{model.First(0), model.First(1), model.First(2), model.Second(1, 2), model.Second(2, 2)} {
 			for _, factor := range []float64{1.001, 0.999, 0, math.NaN()} {
 				name := "F[1][1]"
 				slip := func(m Matrices, here bool) Matrices {
@@ -125,19 +126,19 @@ func TestEverySlipOfATenthOfAPercentIsCaught(t *testing.T) {
 					return m
 				}
 				f := right
-				f.First = func(p []float64, i int) Matrices { return slip(right.First(p, i), d == first(i)) }
-				f.Second = func(p []float64, i, j int) Matrices { return slip(right.Second(p, i, j), d == derivative{i, j}) }
-				if p["freq"] == math.Pi/2 && (d == first(1) || d == derivative{2, 2}) {
+				f.First = func(p []float64, i int) Matrices { return slip(right.First(p, i), d == model.First(i)) }
+				f.Second = func(p []float64, i, j int) Matrices { return slip(right.Second(p, i, j), d == model.Second(i, j)) }
+				if p["freq"] == math.Pi/2 && (d == model.First(1) || d == model.Second(2, 2)) {
 					continue // the entry is a rounded zero
 				}
 				unchecked, err := UncheckedDerivatives(f, p)
-				if nearEnd := math.Abs(math.Sin(p["freq"])) < 1e-3; err == nil && nearEnd && d == (derivative{1, 2}) && unchecked != nil {
+				if nearEnd := math.Abs(math.Sin(p["freq"])) < 1e-3; err == nil && nearEnd && d == (model.Second(1, 2)) && unchecked != nil {
 					continue
 				}
 				if err == nil {
 					t.Errorf("at %v a factor %v in %v passes; unchecked: %q", p, factor, d, unchecked)
 				} else {
-					wantMention(t, err, "cycle", name, f.Params[d.i].name)
+					wantMention(t, err, "cycle", name, f.Params[d.I].declared.Name)
 				}
 			}
 		}

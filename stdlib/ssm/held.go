@@ -6,6 +6,9 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // A profiler maximises a fit's likelihood with some parameters held at other values.
@@ -31,16 +34,16 @@ func (f *Fitted) profiler(ctx context.Context, names ...string) (*profiler, erro
 	if f.Model() == nil {
 		return nil, errNoFit
 	}
-	p := &profiler{fit: f, ctx: ctx, top: foothold{f.heights[0], f.model.named(f.values)}}
+	p := &profiler{fit: f, ctx: ctx, top: foothold{f.heights[0], f.model.Named(f.values)}}
 	for _, name := range names {
-		i, err := f.model.find(name)
+		i, err := f.model.Find(name)
 		if err != nil {
 			return nil, err
 		}
-		if name = f.model.params[i].name; slices.Contains(p.names, name) {
+		if name = f.model.Params[i].Name; slices.Contains(p.names, name) {
 			return nil, fmt.Errorf("a surface needs two different parameters, and both are %s", name)
 		}
-		if _, fixed := f.model.fixed[name]; fixed {
+		if _, fixed := f.model.Fixed[name]; fixed {
 			return nil, fmt.Errorf("%s is fixed, so it has no profile; fit the model with it free", name)
 		}
 		p.names = append(p.names, name)
@@ -48,7 +51,7 @@ func (f *Fitted) profiler(ctx context.Context, names ...string) (*profiler, erro
 	return p, nil
 }
 
-func (p *profiler) param(k int) Param { return p.fit.model.params[p.fit.model.index[p.names[k]]] }
+func (p *profiler) param(k int) model.Param { return p.fit.model.Params[p.fit.model.Index[p.names[k]]] }
 
 // admit returns the user's values for held parameter k, in order.
 func (p *profiler) admit(k int, values []float64) ([]float64, error) {
@@ -56,7 +59,7 @@ func (p *profiler) admit(k int, values []float64) ([]float64, error) {
 		return nil, fmt.Errorf("%d values are given for %s, and the limit is %d", len(values), p.names[k], maxGrid)
 	}
 	for _, v := range values {
-		if err := p.param(k).admit(v); err != nil {
+		if err := p.param(k).Admit(v); err != nil {
 			return nil, err
 		}
 	}
@@ -81,24 +84,24 @@ func (p *profiler) climb(values []float64, starts ...Params) (foothold, error) {
 			continue
 		}
 		start = maps.Clone(start)
-		for name, i := range model.index {
-			if model.isFixed(i) {
+		for name, i := range model.Index {
+			if model.IsFixed(i) {
 				delete(start, name)
 			}
 		}
-		from, err := model.values(start)
+		from, err := model.Values(start)
 		if err != nil {
 			return best, err
 		}
 		// With one lag coefficient moved, the others may have to follow to stay stationary.
-		if err := p.try(&best, model, From(model.named(model.settle(from, model.isFixed)))); err != nil {
+		if err := p.try(&best, model, From(model.Named(model.Stationary(from, model.IsFixed)))); err != nil {
 			return noFoothold, err
 		}
 	}
 	return best, nil
 }
 
-func (p *profiler) holding(values []float64) *Model {
+func (p *profiler) holding(values []float64) *model.Model {
 	held := Params{}
 	for k, name := range p.names {
 		held[name] = values[k]
@@ -107,9 +110,9 @@ func (p *profiler) holding(values []float64) *Model {
 }
 
 // try replaces a foothold if the model has a fit that is higher, at values that the profiled fit could have had.
-func (p *profiler) try(best *foothold, model *Model, options ...Option) error {
-	fit, err := Fit(model, p.fit.y, p.fit.inherited(p.fit.y, append(options, Context(p.ctx), maximising(p.fit.settings.target)))...)
-	if err == nil && fit.heights[0] > best.height && p.fit.model.lagsWithinBounds(fit.values) {
+func (p *profiler) try(best *foothold, model *model.Model, options ...Option) error {
+	fit, err := Fit(modelOf(model), p.fit.y, p.fit.inherited(p.fit.y, append(options, Context(p.ctx), maximising(p.fit.settings.target)))...)
+	if err == nil && fit.heights[0] > best.height && p.fit.model.LagsWithinBounds(fit.values) {
 		*best = foothold{fit.heights[0], fit.Params}
 	}
 	return p.ctx.Err()
@@ -136,24 +139,16 @@ func (p *profiler) sweep(line []foothold, from int, values func(i int) []float64
 	return nil
 }
 
-// limits returns the ends of the values that a fit can give the parameter.
-func (p Param) limits() (lo, hi float64) {
-	if p.kind == betweenKind {
-		return p.lo + p.margin(p.lo), p.hi - p.margin(p.hi)
-	}
-	return p.lo, p.hi
-}
-
 // reach returns a value on one side of a maximum where the profile of the only held
 // parameter is about depth below the top, or else the last at which there is a likelihood.
 func (p *profiler) reach(from Params, side, depth float64) (float64, error) {
 	param := p.param(0)
-	lo, hi := param.limits()
-	inside, last, step := from[param.name], from, p.firstStep(from[param.name])
+	lo, hi := param.Limits()
+	inside, last, step := from[param.Name], from, p.firstStep(from[param.Name])
 	for tries, failures := 0, 0; tries < 60 && failures < 12; tries++ {
 		v := min(max(inside+side*step, lo), hi)
-		if param.kind == varianceKind && side < 0 { // by ratios, until it is as good as zero
-			if v = max(v, inside/4); v < 1e-4*from[param.name] {
+		if param.Kind == model.VarianceKind && side < 0 { // by ratios, until it is as good as zero
+			if v = max(v, inside/4); v < 1e-4*from[param.Name] {
 				v = 0
 			}
 		}
@@ -180,20 +175,20 @@ func (p *profiler) reach(from Params, side, depth float64) (float64, error) {
 // firstStep is the standard error of the only held parameter, or failing that a small change of its value.
 func (p *profiler) firstStep(value float64) float64 {
 	param := p.param(0)
-	if value == p.top.params[param.name] {
+	if value == p.top.params[param.Name] {
 		e := p.fit.parameterEstimates(0.95)
-		at := slices.IndexFunc(e.Rows, func(row Estimate) bool { return row.Name == param.name })
+		at := slices.IndexFunc(e.Rows, func(row Estimate) bool { return row.Name == param.Name })
 		if step := e.Rows[at].Classical.StdErr; step > 0 {
 			return step
 		}
 	}
 	switch {
-	case param.kind == betweenKind:
-		return 1e-3 * (param.hi - param.lo)
+	case param.Kind == model.BetweenKind:
+		return 1e-3 * (param.Hi - param.Lo)
 	case value != 0:
 		return 0.1 * math.Abs(value)
-	case param.kind == varianceKind:
-		return 1e-6 * stepVariance(observed(p.fit.y.Values()))
+	case param.Kind == model.VarianceKind:
+		return 1e-6 * numbers.StepVariance(numbers.Observed(p.fit.y.Values()))
 	}
 	return 1e-3
 }
@@ -223,11 +218,11 @@ func (p *profiler) runs(depth float64) (each []run, all run, err error) {
 }
 
 // spaced returns n values across a run. Those of a variance crowd towards zero.
-func (p Param) spaced(r run, n int) []float64 {
+func spaced(p model.Param, r run, n int) []float64 {
 	values, lo, hi := make([]float64, n), r.lo, r.hi
 	for i := range values {
 		switch t := float64(i) / float64(n-1); {
-		case p.kind != varianceKind:
+		case p.Kind != model.VarianceKind:
 			values[i] = lo + t*(hi-lo)
 		case lo > 0:
 			values[i] = lo * math.Pow(hi/lo, t)

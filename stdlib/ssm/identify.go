@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // Where a change of the parameters leaves the model as it is, the scores of every
@@ -33,28 +35,28 @@ type identification struct {
 
 // identify finds the changes that have no effect on the scores or on a penalty of Hessian bend.
 func (w *worker) identify(d *Derivatives, idle []bool, bend *mat.SymDense) (identification, error) {
-	m, free := d.model, d.model.free()
+	m, free := d.model, d.model.Free()
 	found := identification{involved: make([]bool, len(free)), redundant: make([]bool, len(free))}
 	root := squareRoot(bend)
 	columns := make([][]float64, len(free))
 	faint := false // some variance is so small that what acts through it has scores like rounding
 	for i, param := range free {
 		columns[i] = append(mat.Col(nil, i, d.Scores), root[i]...)
-		faint = faint || m.params[param].kind == varianceKind && !idle[i] && largest(columns[i]) < 1e-6
+		faint = faint || m.Params[param].Kind == model.VarianceKind && !idle[i] && numbers.Largest(columns[i]) < 1e-6
 	}
 	var known span
 	for i, param := range free {
-		p := m.params[param]
+		p := m.Params[param]
 		scale := max(1, math.Abs(d.values[param]))
-		if p.kind == betweenKind {
-			scale = p.hi - p.lo
+		if p.Kind == model.BetweenKind {
+			scale = p.Hi - p.Lo
 		}
-		effect := max(largest(columns[i])*scale, math.Abs(d.Hessian.At(i, i))*scale*scale)
+		effect := max(numbers.Largest(columns[i])*scale, math.Abs(d.Hessian.At(i, i))*scale*scale)
 		switch {
 		case idle[i]:
-		case p.kind != varianceKind && !faint && effect < inert:
+		case p.Kind != model.VarianceKind && !faint && effect < inert:
 			found.involved[i], found.redundant[i] = true, true
-		case largest(columns[i]) > 0:
+		case numbers.Largest(columns[i]) > 0:
 			found.mark(i, known.add(i, columns[i], true))
 		}
 	}
@@ -79,10 +81,10 @@ func (w *worker) identify(d *Derivatives, idle []bool, bend *mat.SymDense) (iden
 			continue
 		}
 		column := mat.Col(nil, i, scores)
-		size := largest(column)
+		size := numbers.Largest(column)
 		if size == 0 {
 			found.involved[i] = true
-		} else if m.params[param].kind == varianceKind {
+		} else if m.Params[param].Kind == model.VarianceKind {
 			// Each is tried alone: two at zero cannot trade with each other, as neither can fall.
 			floats.Scale(1/size, column)
 			if rise := floats.Sum(column) / floats.Norm(column, 2); rise > 0 && w.penalty == nil {
@@ -98,34 +100,34 @@ func (w *worker) identify(d *Derivatives, idle []bool, bend *mat.SymDense) (iden
 // the likelihood still has a peak. AR(2) with noise folds over on itself where a2 is 0, and
 // its maximum is often just there.
 func (w *worker) onFold(d *Derivatives, idle, involved []bool, bend *mat.SymDense, root [][]float64) (bool, error) {
-	m, free := d.model, d.model.free()
-	active := slices.DeleteFunc(upTo(len(free)), func(i int) bool { return idle[i] })
+	m, free := d.model, d.model.Free()
+	active := slices.DeleteFunc(numbers.UpTo(len(free)), func(i int) bool { return idle[i] })
 	J, scale := mat.NewSymDense(len(active), nil), make([]float64, len(active))
-	aside, axes := slices.Clone(d.values), make([]axis, len(active))
+	aside, axes := slices.Clone(d.values), make([]model.Axis, len(active))
 	for a, i := range active {
 		for b, j := range active[:a+1] {
 			J.SetSym(a, b, bend.At(i, j)-d.Hessian.At(i, j))
 		}
-		scale[a], axes[a] = 1/math.Sqrt(J.At(a, a)), axis{free[i], m.thetaUnit(free[i], d.values)}
+		scale[a], axes[a] = 1/math.Sqrt(J.At(a, a)), model.Axis{Param: free[i], Unit: m.ThetaUnit(free[i], d.values)}
 		if involved[i] {
-			aside[free[i]] += min(scale[a], 1) * axes[a].unit / float64(30+a)
+			aside[free[i]] += min(scale[a], 1) * axes[a].Unit / float64(30+a)
 		}
-		if !finite(scale[a]) || m.params[free[i]].admit(aside[free[i]]) != nil {
+		if !numbers.Finite(scale[a]) || m.Params[free[i]].Admit(aside[free[i]]) != nil {
 			return false, nil
 		}
 	}
 	var cholesky mat.Cholesky
-	if !cholesky.Factorize(scaled(J, scale)) || cholesky.Cond() > 1e7 {
+	if !cholesky.Factorize(numbers.Scaled(J, scale)) || cholesky.Cond() > 1e7 {
 		return false, nil
 	}
-	result, err := w.evaluate(aside, axes, kalman.Scores)
+	result, err := w.evaluate(aside, axes, deriv.Scores)
 	if err != nil {
-		return false, unlessValueError(err)
+		return false, model.UnlessValueError(err)
 	}
 	var known span
 	scores := mat.NewDense(len(w.data), len(axes), result.Scores)
 	for a, i := range active {
-		if column := append(mat.Col(nil, a, scores), root[i]...); largest(column) == 0 || known.add(i, column, true) != nil {
+		if column := append(mat.Col(nil, a, scores), root[i]...); numbers.Largest(column) == 0 || known.add(i, column, true) != nil {
 			return false, nil
 		}
 	}
@@ -139,10 +141,10 @@ func (w *worker) generalPosition(near []float64) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := newCoordinates(w.model, w.model.free(), near, scales.units)
+	c := newCoordinates(w.model, w.model.Free(), near, scales.units)
 	x, random := c.point(near), rand.New(rand.NewPCG(1, 1))
 	for i, kind := range c.kinds {
-		if u := random.Float64(); kind == realKind {
+		if u := random.Float64(); kind == model.RealKind {
 			x[i] += 1e-2 * u
 		} else {
 			x[i] = 0.9 + 0.2*u // for a range, from 61% to 79% of the way up
@@ -162,22 +164,22 @@ func (found *identification) mark(i int, others []int) {
 // matter, where they show what it and the parameters that act through it would do.
 func (w *worker) scoresOffZero(values []float64) (*mat.Dense, error) {
 	m, size := w.model, 0.0
-	for i, p := range m.params {
-		if p.kind == varianceKind {
+	for i, p := range m.Params {
+		if p.Kind == model.VarianceKind {
 			size = max(size, values[i])
 		}
 	}
 	if size == 0 {
-		size = stepVariance(observed(w.data))
+		size = numbers.StepVariance(numbers.Observed(w.data))
 	}
 	values = slices.Clone(values)
-	for i, p := range m.params {
-		if p.kind == varianceKind && values[i] == 0 {
+	for i, p := range m.Params {
+		if p.Kind == model.VarianceKind && values[i] == 0 {
 			values[i] = 1e-40 * size
 		}
 	}
-	axes, _ := m.thetaAxes(values)
-	result, err := w.evaluate(values, axes, kalman.Scores)
+	axes, _ := m.ThetaAxes(values)
+	result, err := w.evaluate(values, axes, deriv.Scores)
 	if err != nil {
 		return nil, err
 	}
@@ -189,17 +191,17 @@ func (w *worker) scoresOffZero(values []float64) (*mat.Dense, error) {
 func squareRoot(a *mat.SymDense) [][]float64 {
 	n := a.SymmetricDim()
 	root, scale := make([][]float64, n), make([]float64, n)
-	if largest(a.RawSymmetric().Data) == 0 {
+	if numbers.Largest(a.RawSymmetric().Data) == 0 {
 		return root
 	}
 	for i := range scale {
-		if scale[i] = 1 / math.Sqrt(math.Abs(a.At(i, i))); !finite(scale[i]) {
+		if scale[i] = 1 / math.Sqrt(math.Abs(a.At(i, i))); !numbers.Finite(scale[i]) {
 			scale[i] = 0
 		}
 	}
 	var eigen mat.EigenSym
 	var vectors mat.Dense
-	if !eigen.Factorize(scaled(a, scale), true) {
+	if !eigen.Factorize(numbers.Scaled(a, scale), true) {
 		return root
 	}
 	eigen.VectorsTo(&vectors)

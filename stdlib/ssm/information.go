@@ -3,13 +3,14 @@ package ssm
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
 	"kalmanac/internal/stats/verdict"
 	"kalmanac/stdlib/series"
 )
@@ -42,7 +43,7 @@ type Information struct {
 
 	Notes []string // as in [Derivatives]
 
-	model  *Model
+	model  *model.Model
 	values []float64
 	held   []string // the parameters that have no open direction
 	folded []string // the parameters whose scores are dependent at these values alone
@@ -102,11 +103,11 @@ func (w *worker) examine(f *Fitted) error {
 	for _, m := range append([]Maximum{{f.Params, f.LogLik}}, f.Maxima...) {
 		height := m.LogLik
 		if w.penalty != nil || w.target == targetMarginal {
-			values, err := f.model.values(m.Params)
+			values, err := f.model.Values(m.Params)
 			if err != nil {
 				return err
 			}
-			result, err := w.objective(values, nil, kalman.Value)
+			result, err := w.objective(values, nil, deriv.Value)
 			if err != nil {
 				return err
 			}
@@ -168,7 +169,7 @@ func (w *worker) inform(d *Derivatives) (*Information, error) {
 		}
 	}
 	if in.folded != nil {
-		in.Notes = append(in.Notes, "Here the model is in effect a smaller one, as when the last AR coefficient is 0 beside noise: the scores of "+list(in.folded)+
+		in.Notes = append(in.Notes, "Here the model is in effect a smaller one, as when the last AR coefficient is 0 beside noise: the scores of "+table.List(in.folded)+
 			" are dependent. Bias counts one parameter fewer, and they have no sandwich errors.")
 	}
 	gain := in.restrict(gradient, held)
@@ -178,80 +179,24 @@ func (w *worker) inform(d *Derivatives) (*Information, error) {
 
 // penaltyInTheta returns the gradient and Hessian of the penalty, which are zero if there is none.
 func (w *worker) penaltyInTheta(values []float64) ([]float64, *mat.SymDense, error) {
-	m, free := w.model, w.model.free()
+	m, free := w.model, w.model.Free()
 	slope, bend := make([]float64, len(free)), mat.NewSymDense(len(free), nil)
 	if w.penalty == nil {
 		return slope, bend, nil
 	}
-	axes, place := m.thetaAxes(values)
+	axes, place := m.ThetaAxes(values)
 	jet, err := w.penalty(values, axes, 2)
 	if err != nil {
 		return nil, nil, err
 	}
 	for a, i := range place {
-		slope[i] = jet[kalman.First(a)]
+		slope[i] = jet[deriv.First(a)]
 		for b, j := range place[:a+1] {
-			bend.SetSym(i, j, jet[kalman.Second(len(axes), a, b)])
+			bend.SetSym(i, j, jet[deriv.Second(len(axes), a, b)])
 		}
-		if m.params[free[i]].kind == varianceKind {
+		if m.Params[free[i]].Kind == model.VarianceKind {
 			bend.SetSym(i, i, bend.At(i, i)+slope[i]) // the logarithm's own curvature
 		}
 	}
 	return slope, bend, nil
-}
-
-// thetaAxes returns a unit of θ for each free parameter but the variances at zero, and
-// where each is among the free ones.
-func (m *Model) thetaAxes(values []float64) (axes []axis, place []int) {
-	for at, i := range m.free() {
-		if unit := m.thetaUnit(i, values); unit != 0 {
-			axes, place = append(axes, axis{i, unit}), append(place, at)
-		}
-	}
-	return axes, place
-}
-
-// thetaUnit is the derivative of parameter i in its θ.
-func (m *Model) thetaUnit(i int, values []float64) float64 {
-	if m.params[i].kind == varianceKind {
-		return values[i]
-	}
-	return 1
-}
-
-// inverse returns the inverse of a, or nil unless a is positive definite by more than
-// rounding. It does not depend on the units of the rows.
-func inverse(a *mat.SymDense) *mat.SymDense {
-	n := a.SymmetricDim()
-	scale := make([]float64, n)
-	for i := range scale {
-		if scale[i] = 1 / math.Sqrt(a.At(i, i)); !finite(scale[i]) {
-			return nil
-		}
-	}
-	var cholesky mat.Cholesky
-	var result mat.SymDense
-	if !cholesky.Factorize(scaled(a, scale)) || cholesky.Cond() > 1e13 || cholesky.InverseTo(&result) != nil {
-		return nil
-	}
-	return scaled(&result, scale)
-}
-
-// scaled returns a with each row and column multiplied.
-func scaled(a *mat.SymDense, by []float64) *mat.SymDense {
-	b := mat.NewSymDense(len(by), nil)
-	for i := range by {
-		for j := range i + 1 {
-			b.SetSym(i, j, a.At(i, j)*by[i]*by[j])
-		}
-	}
-	return b
-}
-
-// list joins names as a sentence does.
-func list(names []string) string {
-	if len(names) < 2 {
-		return strings.Join(names, "")
-	}
-	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
 }

@@ -2,9 +2,10 @@ package ssm
 
 import (
 	"math"
-	"slices"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
 )
 
 // LogLik is conditional on the diffuse observations. Where a parameter acts on a diffuse state
@@ -28,8 +29,8 @@ const marginalNote = "A parameter acts on a diffuse state, so the fit maximises 
 
 // targetAt returns the likelihood that the model needs. It also looks beside the values, whose zeros might hide a term.
 func (w *worker) targetAt(values []float64) target {
-	for _, at := range [][]float64{values, w.model.beside(values)} {
-		axes, _ := w.model.thetaAxes(at)
+	for _, at := range [][]float64{values, w.model.Beside(values)} {
+		axes, _ := w.model.ThetaAxes(at)
 		if system, err := w.assemble(at, axes, 1); err == nil && system.DiffuseMoves() {
 			return targetMarginal
 		}
@@ -37,19 +38,8 @@ func (w *worker) targetAt(values []float64) target {
 	return targetConditional
 }
 
-// beside returns the values with each free parameter but the variances a little larger.
-func (m *Model) beside(values []float64) []float64 {
-	values = slices.Clone(values)
-	for _, i := range m.free() {
-		if p := m.params[i]; p.kind != varianceKind {
-			values[i] += 1e-5 * min(1, p.hi-values[i])
-		}
-	}
-	return values
-}
-
 // toTarget turns the result that was just evaluated into that of the likelihood that is maximised.
-func (w *worker) toTarget(result *kalman.Result, want kalman.Want) error {
+func (w *worker) toTarget(result *kalman.Result, want deriv.Want) error {
 	if w.target != targetMarginal || len(w.system.Diffuse)+len(w.vagueStates) == 0 {
 		return nil
 	}
@@ -88,14 +78,14 @@ func (w *worker) regressionSystem() *kalman.System {
 	}
 	r := whole.DiffuseRegression()
 	for i, e := range w.vagueStates {
-		r.Jet[0].V0 = append(r.Jet[0].V0, entry(i, i, e.Value))
+		r.Jet[0].V0 = append(r.Jet[0].V0, model.Entry(i, i, e.Value))
 	}
 	r.Diffuse = nil
 	return r
 }
 
 // objective evaluates what a fit maximises: its likelihood less any penalty.
-func (w *worker) objective(values []float64, axes []axis, want kalman.Want) (*kalman.Result, error) {
+func (w *worker) objective(values []float64, axes []model.Axis, want deriv.Want) (*kalman.Result, error) {
 	result, err := w.evaluate(values, axes, want)
 	if err == nil {
 		err = w.toTarget(result, want)
@@ -112,12 +102,12 @@ func (w *worker) objective(values []float64, axes []axis, want kalman.Want) (*ka
 
 // height returns the objective at the values, or -Inf where a fit could not go.
 func (w *worker) height(values []float64) (float64, error) {
-	if !w.model.lagsWithinBounds(values) {
+	if !w.model.LagsWithinBounds(values) {
 		return math.Inf(-1), nil
 	}
-	result, err := w.objective(values, nil, kalman.Value)
+	result, err := w.objective(values, nil, deriv.Value)
 	if err != nil {
-		return math.Inf(-1), unlessValueError(err)
+		return math.Inf(-1), model.UnlessValueError(err)
 	}
 	return result.Jet[0], nil
 }

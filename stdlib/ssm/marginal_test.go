@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -53,7 +54,7 @@ func TestAnOnsetIsFittedAsByLeastSquares(t *testing.T) {
 	wantClose(t, "LogLik", fit.LogLik, must(LogLik(fit.Model(), y, fit.Params))(t), 1e-12)
 	var hessian mat.SymDense
 	fd.Hessian(&hessian, marginal, theta, &fd.Settings{Formula: fd.Central, Step: 1e-3})
-	if slope := fd.Gradient(nil, marginal, theta, &fd.Settings{Formula: fd.Central}); largest(slope) > 1e-5 || !mat.EqualApprox(fit.Derivatives.Hessian, &hessian, 1e-4) {
+	if slope := fd.Gradient(nil, marginal, theta, &fd.Settings{Formula: fd.Central}); numbers.Largest(slope) > 1e-5 || !mat.EqualApprox(fit.Derivatives.Hessian, &hessian, 1e-4) {
 		t.Errorf("at %v the gradient is %v, and the Hessian\n%v\nfor\n%v", theta, slope, mat.Formatted(fit.Derivatives.Hessian), mat.Formatted(&hessian))
 	}
 	if conditional := must(Differentiate(fit.Model(), y, fit.Params))(t); conditional.Gradient[1] < 1 {
@@ -91,7 +92,7 @@ func TestSavedFitsKeepTheLikelihoodThatTheyMaximised(t *testing.T) {
 	y := series.Nile()
 	model := New(Trend(1), Formula{Name: "dam", F: "1", H: "logistic((n-28)/width)", Params: []Param{Between("width", 1, 20)}}).WithFixed(Params{"trend.var": 0})
 	old := must(Restore("testdata/fit-version-1-onset.json", model, y))(t)
-	if !old.Converged || largest(old.Derivatives.Gradient) > 1e-6 || !strings.Contains(old.String(), "Refit maximises the marginal") {
+	if !old.Converged || numbers.Largest(old.Derivatives.Gradient) > 1e-6 || !strings.Contains(old.String(), "Refit maximises the marginal") {
 		t.Errorf("got\n%v", old)
 	}
 	fresh, path := must(old.Refit(y))(t), filepath.Join(t.TempDir(), "fit.json")

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -25,7 +26,9 @@ func TestBadInputGetsAnErrorThatNamesTheCause(t *testing.T) {
 	}
 	withModel := func(m *Model) error { return failure(LogLik(m, nile, ok)) }
 	withParams := func(p Params) error { return failure(Differentiate(level, nile, p)) }
-	known := func(x0 []float64, V0 ...[]float64) error { return withModel(New(Trend(2)).WithStart(Known(x0, V0))) }
+	known := func(x0 []float64, V0 ...[]float64) error {
+		return withModel(New(Trend(2)).WithStart(Known(x0, V0)))
+	}
 	for i, c := range []struct {
 		err  error
 		want string
@@ -142,7 +145,7 @@ func TestSmoothedPartsAddUpAndDisturbancesDriveThem(t *testing.T) {
 		trend, seasonal, steps := must(s.Component("trend"))(t), must(s.Component("seasonal"))(t), must(s.Disturbance("trend"))(t)
 		for n, y := range values {
 			filled := s.Interpolated.Mean[n]
-			if math.Abs(sum[n]-filled) > 1e-12 || finite(y) && filled != y || finite(y) != (s.Interpolated.Var[n] == 0) ||
+			if math.Abs(sum[n]-filled) > 1e-12 || numbers.Finite(y) && filled != y || numbers.Finite(y) != (s.Interpolated.Var[n] == 0) ||
 				math.Abs(s.Adjusted.Mean[n]+seasonal.Mean[n]-filled) > 1e-12 ||
 				n > 0 && math.Abs(steps.Mean[n]-(trend.Mean[n]-trend.Mean[n-1])) > 1e-10 {
 				t.Fatalf("noise %g, time %d: data %v, interpolated %v, sum %v, adjusted %v, step %v", noise, n, y, filled, sum[n], s.Adjusted.Mean[n], steps.Mean[n])

@@ -2,6 +2,8 @@ package ssm
 
 import (
 	"slices"
+
+	"kalmanac/internal/stats/model"
 )
 
 // A dial turns a model into one nested in it. A lag polynomial has a dial for its order,
@@ -9,8 +11,8 @@ import (
 // switch. With all its dials at 0 a component's variances are zero too.
 type dial struct {
 	part   int
-	params []int     // the shape that it governs
-	lags   *lagGroup // nil for a switch
+	params []int                // the shape that it governs
+	lags   *model.LagPolynomial // nil for a switch
 }
 
 func (d dial) top() int {
@@ -22,7 +24,7 @@ func (d dial) top() int {
 
 // A nesting is the family of models that a search climbs through, from the smallest.
 type nesting struct {
-	model     *Model
+	model     *model.Model
 	dials     []dial
 	variances [][]int // for each part, the free variances that only it uses
 	canVanish bool    // whether some variance is left when all dials are at 0
@@ -35,33 +37,33 @@ const maxNested = 36
 // A level is a position for each dial.
 type level []int
 
-func newNesting(m *Model, c *coordinates) *nesting {
-	n := &nesting{model: m, variances: make([][]int, len(m.parts))}
-	free, users := m.free(), make([]int, len(m.params))
-	for _, uses := range m.uses {
+func newNesting(m *model.Model, c *coordinates) *nesting {
+	n := &nesting{model: m, variances: make([][]int, len(m.Components))}
+	free, users := m.Free(), make([]int, len(m.Params))
+	for _, uses := range m.Uses {
 		for _, i := range slices.Compact(slices.Sorted(slices.Values(uses))) {
 			users[i]++
 		}
 	}
-	if m.noise {
-		users[m.index[noiseVariance]]++
+	if m.Noise {
+		users[m.Index[model.NoiseVariance]]++
 	}
-	governed := make([]bool, len(m.params))
+	governed := make([]bool, len(m.Params))
 	for _, run := range c.lags {
-		d := dial{part: run.part, lags: &lagGroup{0, run.count, run.moving}}
-		for _, axis := range c.axes[run.from:][:run.count] {
-			d.params, governed[axis.param] = append(d.params, axis.param), true
+		d := dial{part: run.part, lags: &model.LagPolynomial{From: 0, Count: run.Count, MovingAverage: run.MovingAverage}}
+		for _, axis := range c.axes[run.From:][:run.Count] {
+			d.params, governed[axis.Param] = append(d.params, axis.Param), true
 		}
-		if run.count > 0 {
+		if run.Count > 0 {
 			n.dials = append(n.dials, d)
 		}
 	}
-	for part, uses := range m.uses {
+	for part, uses := range m.Uses {
 		d := dial{part: part}
 		for _, i := range uses {
 			switch {
 			case !slices.Contains(free, i) || users[i] > 1 || governed[i]:
-			case m.params[i].kind == varianceKind:
+			case m.Params[i].Kind == model.VarianceKind:
 				n.variances[part] = append(n.variances[part], i)
 			default:
 				d.params, governed[i] = append(d.params, i), true
@@ -79,8 +81,8 @@ func newNesting(m *Model, c *coordinates) *nesting {
 		}
 	}
 	n.full = count <= maxNested
-	for i, p := range m.params {
-		n.canVanish = n.canVanish || p.kind == varianceKind && !governed[i] && (slices.Contains(free, i) || m.fixed[p.name] > 0)
+	for i, p := range m.Params {
+		n.canVanish = n.canVanish || p.Kind == model.VarianceKind && !governed[i] && (slices.Contains(free, i) || m.Fixed[p.Name] > 0)
 	}
 	return n
 }
@@ -120,7 +122,7 @@ func (n *nesting) off(l level, part int) bool {
 
 // restrict returns the parameters that are free at the level, and the values at which the others are held.
 func (n *nesting) restrict(l level, defaults []float64) (free []int, held []float64) {
-	free, held = n.model.free(), slices.Clone(defaults)
+	free, held = n.model.Free(), slices.Clone(defaults)
 	hold := func(params []int, atZero bool) {
 		free = slices.DeleteFunc(free, func(i int) bool { return slices.Contains(params, i) })
 		for _, i := range params {
@@ -161,9 +163,9 @@ func (n *nesting) growth(from, to level) (part int, by []int, ok bool) {
 // dormant reports whether some component with a shape has no effect at the values. Such a
 // point is a maximum of a nested model, and of this one only if no shape can wake the component.
 func (n *nesting) dormant(values []float64) bool {
-	return n.model.start.kind == defaultStart && slices.ContainsFunc(n.dials, func(d dial) bool {
-		p, variances := n.model.parts[d.part], n.variances[d.part]
-		return len(p.diffuse) == 0 && !p.ownStart && len(variances) > 0 &&
+	return n.model.Start.Kind == model.DefaultStart && slices.ContainsFunc(n.dials, func(d dial) bool {
+		p, variances := n.model.Components[d.part], n.variances[d.part]
+		return len(p.Diffuse) == 0 && !p.OwnStart && len(variances) > 0 &&
 			!slices.ContainsFunc(variances, func(i int) bool { return values[i] > 0 })
 	})
 }

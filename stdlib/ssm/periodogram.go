@@ -7,19 +7,22 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
+
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // spectralPeaks returns the frequencies, in radians per step, of the highest peaks of the
 // periodogram, highest first. Gaps count as zero.
 func spectralPeaks(residuals []float64, count int) []float64 {
-	residuals = residuals[max(0, slices.IndexFunc(residuals, finite)):]
-	for len(residuals) > 0 && !finite(residuals[len(residuals)-1]) {
+	residuals = residuals[max(0, slices.IndexFunc(residuals, numbers.Finite)):]
+	for len(residuals) > 0 && !numbers.Finite(residuals[len(residuals)-1]) {
 		residuals = residuals[:len(residuals)-1]
 	}
 	// Padding puts several points on each peak, which is 2π/N wide.
 	padded := make([]float64, 4<<bits.Len(uint(len(residuals))))
 	for n, v := range residuals {
-		if finite(v) {
+		if numbers.Finite(v) {
 			padded[n] = v
 		}
 	}
@@ -56,9 +59,9 @@ func (st *stage) listen(summits []*summit) error {
 		if err == nil {
 			heard[i] = spectralPeaks(filtered.Residuals().Values(), count)
 		}
-		return unlessValueError(err)
+		return model.UnlessValueError(err)
 	})
-	apart := 1 / float64(len(observed(st.data)))
+	apart := 1 / float64(len(numbers.Observed(st.data)))
 	for i, frequencies := range heard {
 		top := summits[i/2]
 		for _, ω := range frequencies {
@@ -71,8 +74,8 @@ func (st *stage) listen(summits []*summit) error {
 }
 
 func (st *stage) stillSeasons(values []float64) []float64 {
-	for i, p := range st.model.parts {
-		if p.seasonal {
+	for i, p := range st.model.Components {
+		if p.Seasonal {
 			values = st.with(values, 0, st.nesting.variances[i]...)
 		}
 	}

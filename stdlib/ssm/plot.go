@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/chart"
 )
 
@@ -57,8 +58,8 @@ func (s *Smoothed) Plot() *chart.Chart {
 	if s == nil || s.model == nil {
 		return nothingToDraw("Smooth")
 	}
-	trend := slices.IndexFunc(s.model.parts, func(p *part) bool {
-		name := strings.ToLower(p.name + " " + p.label)
+	trend := slices.IndexFunc(s.model.Components, func(p *model.Component) bool {
+		name := strings.ToLower(p.Name + " " + p.Label)
 		return strings.Contains(name, "trend") || strings.Contains(name, "level")
 	})
 	over := s.Signal
@@ -70,7 +71,7 @@ func (s *Smoothed) Plot() *chart.Chart {
 			return chart.Failed(err)
 		case i == trend:
 			over = b
-		case name != noiseName || slices.ContainsFunc(b.Var, func(v float64) bool { return v > 0 }):
+		case name != model.NoiseName || slices.ContainsFunc(b.Var, func(v float64) bool { return v > 0 }):
 			panels = append(panels, b.Plot())
 		}
 	}
@@ -93,7 +94,7 @@ func (p *Profile) Plot() *chart.Chart {
 	if p == nil || p.fit == nil {
 		return nothingToDraw("Profile")
 	}
-	x := p.fit.model.ruler(p.Name, p.Values)
+	x := newRuler(p.fit.model, p.Name, p.Values)
 	var peaks []chart.Peak
 	for _, m := range p.Maxima {
 		peaks = append(peaks, chart.Peak{X: x.place(m), Value: m.LogLik})
@@ -110,7 +111,7 @@ func (s *Surface) Plot() *chart.Chart {
 	if s == nil || s.fit == nil {
 		return nothingToDraw("Surface")
 	}
-	x, y := s.fit.model.ruler(s.XName, s.X), s.fit.model.ruler(s.YName, s.Y)
+	x, y := newRuler(s.fit.model, s.XName, s.X), newRuler(s.fit.model, s.YName, s.Y)
 	var peaks []chart.Peak
 	for _, m := range s.Maxima {
 		peak := chart.Peak{X: x.place(m), Y: y.place(m), Value: m.LogLik}
@@ -140,9 +141,9 @@ type ruler struct {
 	log, root   bool
 }
 
-func (m *Model) ruler(name string, values []float64) ruler {
+func newRuler(m *model.Model, name string, values []float64) ruler {
 	r := ruler{name: name, label: name, values: slices.Clone(values)}
-	if len(values) == 0 || m.params[m.index[name]].kind != varianceKind {
+	if len(values) == 0 || m.Params[m.Index[name]].Kind != model.VarianceKind {
 		return r
 	}
 	if r.root = values[0] == 0; r.root {

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/num/hyperdual"
+
+	"kalmanac/internal/stats/model"
 )
 
 // WeakPrior returns a penalty that keeps every bounded parameter off the ends of its range,
@@ -12,22 +14,22 @@ import (
 //
 // At weight 1 it is the prior Beta(2, 2) on each range.
 func WeakPrior() Penalty {
-	return Penalty{"weak prior", func(m *Model) (naturalPenalty, error) {
+	return Penalty{"weak prior", func(m *model.Model) (naturalPenalty, error) {
 		var terms []priorTerm
-		for _, i := range m.free() {
-			if p := m.params[i]; p.kind == betweenKind {
-				terms = append(terms, priorTerm{[]int{i}, 2 / (p.hi - p.lo), p.middle()})
+		for _, i := range m.Free() {
+			if p := m.Params[i]; p.Kind == model.BetweenKind {
+				terms = append(terms, priorTerm{[]int{i}, 2 / (p.Hi - p.Lo), p.Middle()})
 			}
 		}
-		for i, p := range m.parts {
-			for _, g := range p.lags {
-				if uses := m.uses[i][g.from:][:g.count]; slices.ContainsFunc(uses, func(i int) bool { return !m.isFixed(i) }) {
-					terms = append(terms, priorTerm{uses, g.sign(), 0})
+		for i, p := range m.Components {
+			for _, g := range p.Lags {
+				if uses := m.Uses[i][g.From:][:g.Count]; slices.ContainsFunc(uses, func(i int) bool { return !m.IsFixed(i) }) {
+					terms = append(terms, priorTerm{uses, g.Sign(), 0})
 				}
 			}
 		}
-		return func(values []float64) func(derivative) float64 {
-			return func(d derivative) (sum float64) {
+		return func(values []float64) func(model.Derivative) float64 {
+			return func(d model.Derivative) (sum float64) {
 				for _, t := range terms {
 					sum += t.at(values, d)
 				}
@@ -45,17 +47,17 @@ type priorTerm struct {
 }
 
 // at returns a derivative of the term, by Levinson's recursion run backwards on hyper-dual numbers.
-func (t priorTerm) at(values []float64, d derivative) float64 {
-	if d.i >= 0 && !slices.Contains(t.params, d.i) || d.j >= 0 && !slices.Contains(t.params, d.j) {
+func (t priorTerm) at(values []float64, d model.Derivative) float64 {
+	if d.I >= 0 && !slices.Contains(t.params, d.I) || d.J >= 0 && !slices.Contains(t.params, d.J) {
 		return 0
 	}
 	a := make([]hyperdual.Number, len(t.params))
 	for k, i := range t.params {
 		a[k].Real = t.scale * (values[i] - t.centre)
-		if i == d.i {
+		if i == d.I {
 			a[k].E1mag = t.scale
 		}
-		if i == d.j {
+		if i == d.J {
 			a[k].E2mag = t.scale
 		}
 	}
@@ -71,9 +73,9 @@ func (t priorTerm) at(values []float64, d derivative) float64 {
 		}
 	}
 	switch {
-	case d.i < 0:
+	case d.I < 0:
 		return sum.Real
-	case d.j < 0:
+	case d.J < 0:
 		return sum.E1mag
 	}
 	return sum.E1E2mag

@@ -5,16 +5,17 @@ import (
 	"slices"
 	"testing"
 
+	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
 
 func TestTheWeakPriorIsItsFormulaWithItsDerivatives(t *testing.T) {
-	model := New(Cycle(), ARMA(2, 1))
+	whole := New(Cycle(), ARMA(2, 1))
 	written := PenaltyFormula("-log(1 - (2*cycle.rho - 1)^2) - log(1 - (2*cycle.freq/pi - 1)^2)" +
 		" - log(1 - arma.a2^2) - log(1 - (arma.a1/(1 - arma.a2))^2) - log(1 - arma.b1^2)")
-	values := must(model.values(Params{"cycle.var": 1, "cycle.rho": 0.8, "cycle.freq": 0.4, "arma.var": 2, "arma.a1": 1.1, "arma.a2": -0.6, "arma.b1": 0.3, "noise.var": 1}))(t)
-	got, want := must(WeakPrior().bind(model))(t)(values), must(written.bind(model))(t)(values)
-	for _, d := range append(derivativesIn(model.free()), undifferentiated) {
+	values := must(whole.spec.Values(Params{"cycle.var": 1, "cycle.rho": 0.8, "cycle.freq": 0.4, "arma.var": 2, "arma.a1": 1.1, "arma.a2": -0.6, "arma.b1": 0.3, "noise.var": 1}))(t)
+	got, want := must(WeakPrior().bind(&whole.spec))(t)(values), must(written.bind(&whole.spec))(t)(values)
+	for _, d := range append(model.DerivativesIn(whole.spec.Free()), model.Undifferentiated) {
 		if math.Abs(got(d)-want(d)) > 1e-10 {
 			t.Errorf("derivative %v is %g, want %g", d, got(d), want(d))
 		}
@@ -23,8 +24,8 @@ func TestTheWeakPriorIsItsFormulaWithItsDerivatives(t *testing.T) {
 
 func TestTheWeakPriorKeepsAFitOffItsBounds(t *testing.T) {
 	y, prior := series.Airline().Log(), Penalize(WeakPrior(), 1)
-	model := New(Trend(2), Seasonal(12), Cycle())
-	plain, kept := must(Fit(model, y))(t), must(Fit(model, y, prior))(t)
+	whole := New(Trend(2), Seasonal(12), Cycle())
+	plain, kept := must(Fit(whole, y))(t), must(Fit(whole, y, prior))(t)
 	if !slices.Contains(plain.Boundary, "cycle.rho") || slices.Contains(kept.Boundary, "cycle.rho") || !kept.Converged {
 		t.Errorf("without it\n%v\nand with it\n%v", plain, kept)
 	}

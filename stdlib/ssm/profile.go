@@ -10,6 +10,7 @@ import (
 	"kalmanac/internal/parallel"
 	"kalmanac/internal/show/progress"
 	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/model"
 )
 
 // A Profile is the log-likelihood against one parameter, maximised over the others.
@@ -93,7 +94,7 @@ func (f *Fitted) Profile(name string, values []float64, options ...Option) (*Pro
 // doubtEnds searches at the ends of the interval, if the fit was searched for, and returns
 // an end at which the climbs have missed a higher maximum, with that maximum.
 func (p *profiler) doubtEnds(profile *Profile, line []foothold) (end float64, higher foothold, err error) {
-	lo, hi := p.param(0).limits()
+	lo, hi := p.param(0).Limits()
 	level := max(highestFoothold(line).height, p.top.height) - ratio95
 	for _, end = range []float64{profile.Lower, profile.Upper} {
 		if !p.fit.Searched() || !(lo < end && end < hi) {
@@ -115,24 +116,24 @@ func (p *profiler) doubtEnds(profile *Profile, line []foothold) (end float64, hi
 func (p *profiler) chooseValues() (values []float64, err error) {
 	param := p.param(0)
 	runs, all, err := p.runs(5)
-	if param.kind == betweenKind {
-		all.lo, all.hi = param.limits()
+	if param.Kind == model.BetweenKind {
+		all.lo, all.hi = param.Limits()
 	}
 	runs = append(runs, all)
 	for i, r := range runs {
-		values = append(values, slices.DeleteFunc(param.spaced(r, 33), func(v float64) bool {
+		values = append(values, slices.DeleteFunc(spaced(param, r, 33), func(v float64) bool {
 			return slices.ContainsFunc(runs[:i], func(finer run) bool { return finer.lo <= v && v <= finer.hi })
 		})...)
 	}
 	for _, summit := range p.summits() {
-		values = append(values, summit.Params[param.name])
+		values = append(values, summit.Params[param.Name])
 	}
 	return values, err
 }
 
 // allMaxima returns the fit and then the other maxima, each with its height in the function that was maximised.
 func (f *Fitted) allMaxima() []Maximum {
-	all := append([]Maximum{{Params: f.model.named(f.values)}}, f.Maxima...)
+	all := append([]Maximum{{Params: f.model.Named(f.values)}}, f.Maxima...)
 	for i := range min(len(all), len(f.heights)) {
 		all[i].LogLik = f.heights[i]
 	}
@@ -143,7 +144,7 @@ func (f *Fitted) allMaxima() []Maximum {
 func (p *profiler) remarks(best foothold) ([]string, error) {
 	notes := slices.Clone(p.fit.Information.Notes)
 	if math.IsInf(best.height, -1) {
-		return nil, fmt.Errorf("the model has no likelihood at any of these values of %s", list(p.names))
+		return nil, fmt.Errorf("the model has no likelihood at any of these values of %s", table.List(p.names))
 	}
 	if best.height > p.top.height+negligibleGain {
 		notes = append(notes, fmt.Sprintf("The fit is not the global maximum: the log-likelihood is %s higher at %v.", table.Fixed(best.height-p.top.height, 4), best.params))
@@ -182,7 +183,7 @@ func (p *profiler) bound(profile *Profile, line []foothold) (err error) {
 	if last-first >= len(inside) {
 		profile.Notes = append(profile.Notes, "Some values within the interval fall below its level: the likelihood has several peaks.")
 	}
-	lo, hi := p.param(0).limits()
+	lo, hi := p.param(0).Limits()
 	end := func(in, out int, limit float64) (float64, error) {
 		switch {
 		case out >= 0 && out < len(line):
@@ -254,7 +255,7 @@ func (p *Profile) report() table.Table {
 	return table.Table{
 		Title:  "Profile likelihood: " + p.fit.Name(),
 		Header: []string{"parameter", "estimate", "lower 95%", "upper 95%"},
-		Rows:   [][]string{{p.Name, table.Number(p.fit.values[p.fit.model.index[p.Name]]), end(p.Lower), end(p.Upper)}},
+		Rows:   [][]string{{p.Name, table.Number(p.fit.values[p.fit.model.Index[p.Name]]), end(p.Lower), end(p.Upper)}},
 		Notes:  append([]string{fmt.Sprintf("The likelihood-ratio interval, from %d values. Plot draws them.", len(p.Values))}, p.Notes...),
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -108,7 +110,7 @@ func TestTheProfileOfAnMACoefficientStaysInvertible(t *testing.T) {
 	for p, want := range [][2]float64{{-0.890, -0.482}, {-0.956, -0.654}} {
 		fit := must(Fit(New(ARMA(p, 1)).WithoutNoise(), series.Nile().Diff(1)))(t)
 		profile := must(fit.Profile("arma.b1", nil))(t)
-		if math.Abs(profile.Lower-want[0]) > 1e-3 || math.Abs(profile.Upper-want[1]) > 1e-3 || largest(profile.Values) > 1 {
+		if math.Abs(profile.Lower-want[0]) > 1e-3 || math.Abs(profile.Upper-want[1]) > 1e-3 || numbers.Largest(profile.Values) > 1 {
 			t.Errorf("values from %g give\n%v", profile.Values[0], profile)
 		}
 		if mirror := must(fit.Profile("arma.b1", []float64{-1.3, -0.7}))(t); !math.IsNaN(mirror.LogLik[0]) {
@@ -120,7 +122,7 @@ func TestTheProfileOfAnMACoefficientStaysInvertible(t *testing.T) {
 func TestAnIntervalThatReachesTheEdgeOfInvertibilityGetsNoWarning(t *testing.T) {
 	y := must(Simulate(New(), Params{"noise.var": 1}, 96, 2))(t).Series.Diff(1)
 	profile := must(must(Fit(New(ARMA(0, 1)).WithoutNoise(), y))(t).Profile("arma.b1", nil))(t)
-	if math.Abs(profile.Lower+maxPartial) > 1e-5 || profile.Upper > -0.8 || len(profile.Notes) > 0 {
+	if math.Abs(profile.Lower+model.MaxPartial) > 1e-5 || profile.Upper > -0.8 || len(profile.Notes) > 0 {
 		t.Error(profile)
 	}
 }

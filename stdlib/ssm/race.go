@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"kalmanac/internal/stats/model"
 	"kalmanac/internal/stats/optimize"
 )
 
@@ -88,16 +89,16 @@ func (st *stage) leads(leader, q *optimize.Quasi) bool {
 	}
 	var ours, theirs float64 // the size of the variances, whose common factor may be free
 	for i, kind := range st.kinds {
-		if kind == varianceKind {
+		if kind == model.VarianceKind {
 			ours, theirs = math.Hypot(ours, q.X[i]), math.Hypot(theirs, leader.X[i])
 		}
 	}
 	for i, kind := range st.kinds {
 		a, b := q.X[i], leader.X[i]
 		switch kind {
-		case varianceKind:
+		case model.VarianceKind:
 			a, b = math.Abs(a)/ours, math.Abs(b)/theirs
-		case betweenKind:
+		case model.BetweenKind:
 			a, b = math.Acos(math.Abs(math.Cos(a))), math.Acos(math.Abs(math.Cos(b)))
 		}
 		if math.Abs(a-b) > 0.03*max(1, math.Abs(b)) {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
 
@@ -64,31 +65,31 @@ func randomProblem(seed uint64) (*Model, series.Series, Params) {
 	}
 	components = append(components, randomFormula(rng, noise(32)))
 	rng.Shuffle(len(components), func(i, j int) { components[i], components[j] = components[j], components[i] })
-	model, params := New(components...), Params{}
+	whole, params := New(components...), Params{}
 	if rng.IntN(3) == 0 {
-		model = model.WithShared("mine.v", "noise.var")
+		whole = whole.WithShared("mine.v", "noise.var")
 	}
-	for _, p := range model.params {
-		params[p.name] = 0.1 + 0.35*rng.Float64()
+	for _, p := range whole.spec.Params {
+		params[p.Name] = 0.1 + 0.35*rng.Float64()
 	}
-	return model, y, params
+	return whole, y, params
 }
 
 func TestDerivativesOfRandomComponentsAgainstDifferences(t *testing.T) {
 	for seed := range uint64(120) {
-		model, y, params := randomProblem(seed)
-		d := must(Differentiate(model, y, params))(t)
+		whole, y, params := randomProblem(seed)
+		d := must(Differentiate(whole, y, params))(t)
 		size := mat.Norm(d.Hessian, math.Inf(1))
 		for i, name := range d.Names {
 			const h = 1e-4 // with four points, since a shorter step would magnify the gradient's rounding
 			moved := func(by float64) *Derivatives {
 				p := maps.Clone(params)
-				if p[name] += by; model.params[i].kind == varianceKind {
+				if p[name] += by; whole.spec.Params[i].Kind == model.VarianceKind {
 					p[name] = params[name] * math.Exp(by)
 				}
-				return must(Differentiate(model, y, p))(t)
+				return must(Differentiate(whole, y, p))(t)
 			}
-			at, what := []*Derivatives{moved(-2 * h), moved(-h), moved(h), moved(2 * h)}, fmt.Sprintf("seed %d, %s: %s", seed, model.Name(), name)
+			at, what := []*Derivatives{moved(-2 * h), moved(-h), moved(h), moved(2 * h)}, fmt.Sprintf("seed %d, %s: %s", seed, whole.Name(), name)
 			slope := func(of func(*Derivatives) float64) float64 {
 				return (of(at[0]) - of(at[3]) + 8*(of(at[2])-of(at[1]))) / (12 * h)
 			}
@@ -188,30 +189,30 @@ func (j jointNormal) given(t *testing.T, sys kalman.Matrices, y []float64) func(
 
 func TestSmoothingOfRandomComponentsAgainstDenseConditioning(t *testing.T) {
 	for seed := range uint64(40) {
-		model, y, params := randomProblem(seed)
-		w, values, err := start(model, y, params, 0, nil)
+		whole, y, params := randomProblem(seed)
+		w, values, err := start(whole, y, params, 0, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
 		system := must(w.assemble(values, nil, 0))(t)
 		joint := newJointNormal(system, y.Len())
-		moments, s := joint.given(t, system.Jet[0], y.Values()), must(Smooth(model, y, params))(t)
+		moments, s := joint.given(t, system.Jet[0], y.Values()), must(Smooth(whole, y, params))(t)
 		check := func(b Band, from, to int) {
 			for n, x := range joint.states {
-				H := denseAt(system.Jet[0].H, 1, model.states, n)
+				H := denseAt(system.Jet[0].H, 1, whole.spec.States, n)
 				clear(H.RawRowView(0)[:from])
 				clear(H.RawRowView(0)[to:])
 				mean, variance := moments(times(H, x).RawRowView(0))
-				what := fmt.Sprintf("seed %d, %s: %s at %d", seed, model.Name(), b.name, n)
+				what := fmt.Sprintf("seed %d, %s: %s at %d", seed, whole.Name(), b.name, n)
 				wantClose(t, what, b.Mean[n], mean, 1e-7*(1+math.Sqrt(variance)))
 				wantClose(t, what+", variance", b.Var[n], variance, 1e-7*(1+variance))
 			}
 		}
-		check(s.Signal, 0, model.states)
+		check(s.Signal, 0, whole.spec.States)
 		from := 0
-		for _, p := range model.parts {
-			check(must(s.Component(p.name))(t), from, from+p.states)
-			from += p.states
+		for _, p := range whole.spec.Components {
+			check(must(s.Component(p.Name))(t), from, from+p.States)
+			from += p.States
 		}
 		w.release()
 	}
@@ -219,12 +220,12 @@ func TestSmoothingOfRandomComponentsAgainstDenseConditioning(t *testing.T) {
 
 func TestComponentsAddUpAndNoVarianceIsNegativeWithoutNoise(t *testing.T) {
 	for seed := range uint64(60) {
-		model, y, params := randomProblem(seed)
-		if model.shared["noise.var"] != "" {
+		whole, y, params := randomProblem(seed)
+		if whole.spec.Shared["noise.var"] != "" {
 			continue
 		}
 		params["noise.var"] = 0
-		s, sum := must(Smooth(model, y, params))(t), make([]float64, y.Len())
+		s, sum := must(Smooth(whole, y, params))(t), make([]float64, y.Len())
 		for _, name := range s.Names {
 			b := must(s.Component(name))(t)
 			for n, v := range b.Var {

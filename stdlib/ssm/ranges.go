@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/stats/model"
 	"kalmanac/internal/stats/verdict"
 )
 
@@ -15,37 +16,37 @@ import (
 // of each pair of AR roots.
 func (w *worker) ranges(values []float64, idle []string) (ranges []verdict.Range) {
 	m := w.model
-	c := newCoordinates(m, m.free(), values, make([]float64, len(values)))
+	c := newCoordinates(m, m.Free(), values, make([]float64, len(values)))
 	var polynomials []polynomial
 	for _, run := range c.lags {
 		p := polynomial{lagRun: run}
-		for _, axis := range c.axes[run.from:][:run.count] {
-			p.params = append(p.params, axis.param)
+		for _, axis := range c.axes[run.From:][:run.Count] {
+			p.params = append(p.params, axis.Param)
 		}
-		if run.count > 0 && !slices.Contains(idle, m.params[p.params[0]].name) {
+		if run.Count > 0 && !slices.Contains(idle, m.Params[p.params[0]].Name) {
 			p.findRoots(values)
 			polynomials = append(polynomials, p)
 		}
 	}
 	for _, p := range polynomials {
-		if !p.moving {
+		if !p.MovingAverage {
 			ranges = append(ranges, w.rootRanges(values, p, polynomials)...)
 		}
 	}
 	for i, axis := range c.axes {
-		param := m.params[axis.param]
-		inLags := slices.ContainsFunc(c.lags, func(run lagRun) bool { return i >= run.from && i < run.from+run.count })
-		if param.kind == varianceKind || inLags || slices.Contains(idle, param.name) {
+		param := m.Params[axis.Param]
+		inLags := slices.ContainsFunc(c.lags, func(run lagRun) bool { return i >= run.From && i < run.From+run.Count })
+		if param.Kind == model.VarianceKind || inLags || slices.Contains(idle, param.Name) {
 			continue
 		}
-		lo, hi := param.limits()
-		if param.kind == realKind { // wide enough for it as a frequency or as a period
-			reach := max(math.Abs(values[axis.param]), math.Pi/2)
-			lo, hi = values[axis.param]-reach, values[axis.param]+reach
+		lo, hi := param.Limits()
+		if param.Kind == model.RealKind { // wide enough for it as a frequency or as a period
+			reach := max(math.Abs(values[axis.Param]), math.Pi/2)
+			lo, hi = values[axis.Param]-reach, values[axis.Param]+reach
 		}
-		ranges = append(ranges, verdict.Range{Name: param.name, Unbounded: param.kind == realKind, Height: func(position float64) (float64, error) {
+		ranges = append(ranges, verdict.Range{Name: param.Name, Unbounded: param.Kind == model.RealKind, Height: func(position float64) (float64, error) {
 			moved := slices.Clone(values)
-			moved[axis.param] = lo + position*(hi-lo)
+			moved[axis.Param] = lo + position*(hi-lo)
 			return w.height(moved)
 		}})
 	}
@@ -60,9 +61,9 @@ type polynomial struct {
 }
 
 func (p *polynomial) findRoots(values []float64) {
-	companion := mat.NewDense(p.count, p.count, nil)
+	companion := mat.NewDense(p.Count, p.Count, nil)
 	for j, i := range p.params {
-		companion.Set(0, j, p.sign()*values[i])
+		companion.Set(0, j, p.Sign()*values[i])
 		if j > 0 {
 			companion.Set(j, j-1, 1)
 		}
@@ -85,17 +86,17 @@ func (p polynomial) move(values []float64, k int, to complex128) {
 			product[j] -= root * product[j-1]
 		}
 	}
-	a := make([]float64, p.count)
+	a := make([]float64, p.Count)
 	for j := range a {
-		a[j] = -p.sign() * real(product[j+1])
+		a[j] = -p.Sign() * real(product[j+1])
 	}
 	// The other roots' neighbours have changed, which may carry a partial autocorrelation past its bound.
-	alone := lagGroup{0, p.count, p.moving}
-	partials := alone.partials(a)
+	alone := model.LagPolynomial{From: 0, Count: p.Count, MovingAverage: p.MovingAverage}
+	partials := alone.Partials(a)
 	for j, partial := range partials {
-		partials[j] = min(max(partial, -maxPartial), maxPartial)
+		partials[j] = min(max(partial, -model.MaxPartial), model.MaxPartial)
 	}
-	alone.coefficients(a, partials)
+	alone.Coefficients(a, partials)
 	for j, i := range p.params {
 		values[i] = a[j]
 	}
@@ -107,12 +108,12 @@ const nearlyCancels = 0.25
 // rootRanges returns a range for each real root of an AR polynomial, and for each complex pair.
 // A pair of MA roots that nearly cancels the pair turns with it.
 func (w *worker) rootRanges(values []float64, ar polynomial, all []polynomial) (ranges []verdict.Range) {
-	name := w.model.parts[ar.part].name
+	name := w.model.Components[ar.part].Name
 	for k, root := range ar.roots {
 		if imag(root) == 0 {
 			ranges = append(ranges, verdict.Range{Name: "a root of " + name, Height: func(position float64) (float64, error) {
 				moved := slices.Clone(values)
-				ar.move(moved, k, complex(maxPartial*(2*position-1), 0))
+				ar.move(moved, k, complex(model.MaxPartial*(2*position-1), 0))
 				return w.height(moved)
 			}})
 		}
@@ -123,7 +124,7 @@ func (w *worker) rootRanges(values []float64, ar polynomial, all []polynomial) (
 		partner, distance := -1, nearlyCancels
 		for _, p := range all {
 			for j, other := range p.roots {
-				if p.moving && p.part == ar.part && imag(other) > 0 && cmplx.Abs(other-root) < distance {
+				if p.MovingAverage && p.part == ar.part && imag(other) > 0 && cmplx.Abs(other-root) < distance {
 					ma, partner, distance = p, j, cmplx.Abs(other-root)
 				}
 			}

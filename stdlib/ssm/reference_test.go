@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/internal/stats/simd"
 	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
@@ -115,10 +116,10 @@ func (c referenceCase) checkDerivatives(t *testing.T, model *Model) {
 			at[name] = i
 		}
 		for i, a := range c.Names {
-			near("gradient "+a, d.Gradient[at[a]], c.Gradient[i], max(largest(c.Gradient), largest(c.Hessian...)))
+			near("gradient "+a, d.Gradient[at[a]], c.Gradient[i], max(numbers.Largest(c.Gradient), numbers.Largest(c.Hessian...)))
 			for j, b := range c.Names {
-				near("Hessian "+a+" "+b, d.Hessian.At(at[a], at[b]), c.Hessian[i][j], largest(c.Hessian...))
-				near("outer product "+a+" "+b, outer.At(at[a], at[b]), c.ScoreOuterProduct[i][j], largest(c.ScoreOuterProduct...))
+				near("Hessian "+a+" "+b, d.Hessian.At(at[a], at[b]), c.Hessian[i][j], numbers.Largest(c.Hessian...))
+				near("outer product "+a+" "+b, outer.At(at[a], at[b]), c.ScoreOuterProduct[i][j], numbers.Largest(c.ScoreOuterProduct...))
 			}
 		}
 	})

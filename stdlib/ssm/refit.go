@@ -3,6 +3,7 @@ package ssm
 import (
 	"slices"
 
+	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
 
@@ -14,7 +15,7 @@ func (f *Fitted) Name() string {
 	return f.settings.title(f.model)
 }
 
-func (s settings) title(m *Model) string {
+func (s settings) title(m *model.Model) string {
 	if penalty := s.penaltyName(); penalty != "" {
 		return m.Name() + ", penalty " + penalty
 	}
@@ -27,7 +28,7 @@ func (f *Fitted) Refit(y series.Series, options ...Option) (*Fitted, error) {
 	if f.Model() == nil {
 		return nil, errNoFit
 	}
-	return Fit(f.model, y, f.inherited(y, options)...)
+	return Fit(f.public, y, f.inherited(y, options)...)
 }
 
 // Searched reports whether the fit came from a global search, and not from one climb.

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -19,7 +20,7 @@ func (f *Fitted) Resample(seed uint64, options ...Option) (series.Series, error)
 	if err != nil {
 		return series.Series{}, err
 	}
-	pool := observed(residuals.Values())
+	pool := numbers.Observed(residuals.Values())
 	mean, variance := stat.PopMeanVariance(pool, nil)
 	if !(variance > 0) {
 		return series.Series{}, errors.New("the residuals are constant, so there is nothing to resample")
@@ -30,7 +31,7 @@ func (f *Fitted) Resample(seed uint64, options ...Option) (series.Series, error)
 			z[n] = (pool[random.IntN(len(pool))] - mean) / math.Sqrt(variance)
 		}
 	}
-	w, values, err := start(f.model, f.y, f.model.named(f.values), 0, options)
+	w, values, err := start(f.public, f.y, f.model.Named(f.values), 0, options)
 	if err != nil {
 		return series.Series{}, err
 	}

@@ -71,7 +71,7 @@ func (f *Fitted) Save(path string) error {
 	saved := savedFit{
 		savedHeader: savedHeader{savedFormat, savedVersion},
 		Model:       f.model.Name(), Names: f.model.Names(), Series: fingerprint(f.y), Omitted: f.Omitted,
-		Params: f.model.named(f.values), LogLik: f.LogLik, Observations: f.Derivatives.Observations,
+		Params: f.model.Named(f.values), LogLik: f.LogLik, Observations: f.Derivatives.Observations,
 		Converged: f.Converged, Stop: f.Stop, Boundary: f.Boundary, Marginal: f.settings.target == targetMarginal,
 	}
 	if name := f.settings.penaltyName(); name != "" {
@@ -182,14 +182,14 @@ func (saved *savedFit) onto(model *Model, y series.Series, options []Option) (*F
 			saved.LogLik, saved.Observations, saved.Model, d.LogLik, d.Observations, model.Name())
 	}
 	f := &Fitted{
-		Params: model.named(values), LogLik: d.LogLik, Converged: saved.Converged, Stop: saved.Stop, Boundary: saved.Boundary,
-		Derivatives: d, model: model, y: y, values: values, settings: w.settings,
+		Params: w.model.Named(values), LogLik: d.LogLik, Converged: saved.Converged, Stop: saved.Stop, Boundary: saved.Boundary,
+		Derivatives: d, model: w.model, public: model, y: y, values: values, settings: w.settings,
 	}
 	if f.outdated = !saved.Marginal && w.targetAt(values) == targetMarginal; f.outdated {
 		d.Notes = append(d.Notes, "This saved fit maximised LogLik, which pulls a parameter that acts on a diffuse state. Refit maximises the marginal likelihood, which does not.")
 	}
 	for _, other := range saved.Maxima {
-		if _, err := model.values(other.Params); err != nil {
+		if _, err := w.model.Values(other.Params); err != nil {
 			return nil, fmt.Errorf("among the other maxima: %w", err)
 		}
 		f.Maxima = append(f.Maxima, Maximum(other))

@@ -38,7 +38,9 @@ func TestASavedFitComesBackExactly(t *testing.T) {
 
 const versionOne = "testdata/fit-version-1.json"
 
-func versionOneModel() *Model { return New(Trend(2), Regression("petrol", series.Seatbelts("petrol"))) }
+func versionOneModel() *Model {
+	return New(Trend(2), Regression("petrol", series.Seatbelts("petrol")))
+}
 
 func versionOnePenalty() Option { return Penalize(Ridge(Params{"noise.var": 0.01}), 0.5) }
 

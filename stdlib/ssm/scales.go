@@ -1,13 +1,15 @@
 package ssm
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // scales are what a fit learns of a problem before it climbs. They make its course the
@@ -38,47 +40,47 @@ var errExactFit = errors.New("the model fits the series exactly, so the likeliho
 
 // survey finds the scales, around the given values. Those that are NaN get defaults.
 func (w *worker) survey(given []float64) (*scales, error) {
-	m, seen := w.model, observed(w.data)
+	m, seen := w.model, numbers.Observed(w.data)
 	if slices.Min(seen) == slices.Max(seen) && len(seen) > 1 {
 		return nil, errors.New("the series is constant, so there is nothing to fit")
 	}
 	s := &scales{defaults: slices.Clone(given), units: slices.Repeat([]float64{1}, len(given))}
-	var variances []axis // the free ones
-	for _, i := range m.free() {
-		if m.params[i].kind == varianceKind {
-			variances, s.defaults[i] = append(variances, axis{i, 1}), math.NaN()
+	var variances []model.Axis // the free ones
+	for _, i := range m.Free() {
+		if m.Params[i].Kind == model.VarianceKind {
+			variances, s.defaults[i] = append(variances, model.Axis{Param: i, Unit: 1}), math.NaN()
 		}
 	}
-	m.fillShapes(s.defaults)
-	s.defaults = m.settle(s.defaults, func(i int) bool { return !math.IsNaN(given[i]) })
-	s.size = largest(seen)
+	m.FillShapes(s.defaults)
+	s.defaults = m.Stationary(s.defaults, func(i int) bool { return !math.IsNaN(given[i]) })
+	s.size = numbers.Largest(seen)
 	if s.size < 1e-140 || s.size > 1e140 {
 		return nil, fmt.Errorf("the series is of the size %.0e, whose square float64 cannot hold with room to spare; change its units", s.size)
 	}
-	spread := stepVariance(seen)
+	spread := numbers.StepVariance(seen)
 	s.spread = spread
 	for _, v := range variances {
-		s.defaults[v.param] = spread / float64(len(variances))
+		s.defaults[v.Param] = spread / float64(len(variances))
 	}
 	system, err := w.assemble(s.defaults, variances, 1)
 	if err != nil {
 		return nil, err
 	}
 	for a, v := range variances {
-		s.units[v.param] = spread / response(system, a)
-		s.defaults[v.param] = s.units[v.param] / float64(len(variances))
+		s.units[v.Param] = spread / response(system, a)
+		s.defaults[v.Param] = s.units[v.Param] / float64(len(variances))
 	}
 	s.homogeneous = w.penalty == nil && len(variances) > 0 && w.scalesWith(variances, s.defaults)
-	axes, _ := m.thetaAxes(s.defaults)
+	axes, _ := m.ThetaAxes(s.defaults)
 	if s.mostWorkers, err = w.roomForHessians(s.defaults, axes); err != nil {
 		return nil, err
 	}
 
-	result, err := w.evaluate(s.defaults, nil, kalman.Value)
+	result, err := w.evaluate(s.defaults, nil, deriv.Value)
 	if err != nil {
 		return nil, err
 	}
-	if free := len(m.free()); result.Terms <= free {
+	if free := len(m.Free()); result.Terms <= free {
 		return nil, w.tooFew(result, fmt.Sprintf("and the %d left are too short a series for %d parameters", result.Terms, free))
 	}
 	if result.Widened {
@@ -96,39 +98,13 @@ func (w *worker) survey(given []float64) (*scales, error) {
 	s.noise = 1e-9 + 1e-12*terms + min(1e-4, 2e-15*s.size*math.Sqrt(terms/(factor*spread)))
 	s.exact = rounding / (factor * spread)
 	for _, v := range variances {
-		s.units[v.param] *= factor
-		s.defaults[v.param] *= factor
-		if !math.IsNaN(given[v.param]) {
-			s.defaults[v.param] = given[v.param]
+		s.units[v.Param] *= factor
+		s.defaults[v.Param] *= factor
+		if !math.IsNaN(given[v.Param]) {
+			s.defaults[v.Param] = given[v.Param]
 		}
 	}
 	return s, nil
-}
-
-// fillShapes replaces each NaN with the middle of its range. A lag polynomial starts off
-// white noise, which it would otherwise be impossible to tell from.
-func (m *Model) fillShapes(values []float64) {
-	for i, p := range m.parts {
-		for _, g := range p.lags {
-			uses := m.uses[i][g.from:][:g.count]
-			if !slices.ContainsFunc(uses, func(i int) bool { return !math.IsNaN(values[i]) }) {
-				values[uses[0]] = 0.5 / float64(len(uses))
-			}
-		}
-	}
-	for i, v := range values {
-		if math.IsNaN(v) {
-			values[i] = m.params[i].middle()
-		}
-	}
-}
-
-// stepVariance returns the mean square of the series' steps, or 1 if it has none.
-func stepVariance(seen []float64) (mean float64) {
-	for i := 1; i < len(seen); i++ {
-		mean += (seen[i] - seen[i-1]) * (seen[i] - seen[i-1]) / float64(len(seen)-1)
-	}
-	return cmp.Or(mean, 1)
 }
 
 // response returns about how much variance a unit of parameter a gives an observation,
@@ -141,7 +117,7 @@ func response(s *kalman.System, a int) float64 {
 		}
 		return math.Sqrt(sum)
 	}
-	d, loading, next := &s.Jet[kalman.First(a)], make([]float64, s.States), make([]float64, s.States)
+	d, loading, next := &s.Jet[deriv.First(a)], make([]float64, s.States), make([]float64, s.States)
 	sum := 0.0
 	for _, e := range d.R {
 		sum += size(e)
@@ -164,7 +140,7 @@ func response(s *kalman.System, a int) float64 {
 		}
 		loading, next = next, loading
 	}
-	if sum > 0 && finite(sum) {
+	if sum > 0 && numbers.Finite(sum) {
 		return sum
 	}
 	return 1
@@ -172,8 +148,8 @@ func response(s *kalman.System, a int) float64 {
 
 // scalesWith reports whether four times the variances gives four times W, R and V0, and
 // the same F and H. It looks off the given values, whose zeros might hide a term.
-func (w *worker) scalesWith(variances []axis, values []float64) bool {
-	values = w.model.beside(values)
+func (w *worker) scalesWith(variances []model.Axis, values []float64) bool {
+	values = w.model.Beside(values)
 	flatten := func(factor float64) (numbers []float64) {
 		system, err := w.assemble(values, nil, 0)
 		if err != nil {
@@ -183,7 +159,7 @@ func (w *worker) scalesWith(variances []axis, values []float64) bool {
 		for i, list := range [][]kalman.Entry{m.F, m.H, m.X0, m.W, m.R, m.V0} {
 			for _, e := range list {
 				if i >= 3 {
-					e = product(e, entry(0, 0, factor))
+					e = model.Product(e, model.Entry(0, 0, factor))
 				}
 				numbers = append(append(numbers, e.Value), e.Path...)
 			}
@@ -192,7 +168,7 @@ func (w *worker) scalesWith(variances []axis, values []float64) bool {
 	}
 	before := flatten(4)
 	for _, v := range variances {
-		values[v.param] *= 4
+		values[v.Param] *= 4
 	}
 	return before != nil && slices.Equal(before, flatten(1)) // a power of two scales exactly
 }

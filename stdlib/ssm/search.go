@@ -8,6 +8,8 @@ import (
 
 	"kalmanac/internal/parallel"
 	"kalmanac/internal/show/progress"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/internal/stats/optimize"
 )
 
@@ -54,7 +56,7 @@ const (
 // search solves every nested model. The whole one gets the given seeds besides its own.
 func (s surface) search(given []seed) (*search, error) {
 	sr := &search{problem: s.problem, scales: s.scales, nesting: newNesting(s.model, s.coordinates), workers: []*worker{s.worker}}
-	work := float64(len(observed(s.data))) * float64(s.model.states+4) * float64(s.model.states+4)
+	work := float64(len(numbers.Observed(s.data))) * float64(s.model.States+4) * float64(s.model.States+4)
 	sr.effort = min(1, max(0.1, math.Sqrt(2e6/work)))
 	for len(sr.workers) < min(parallel.Workers(), s.mostWorkers) {
 		w := s.problem.worker()
@@ -130,7 +132,7 @@ func (sr *search) stage(l level) *stage {
 }
 
 func (st *stage) randomCount() int {
-	variances := len(st.freeOfKind(varianceKind))
+	variances := len(st.freeOfKind(model.VarianceKind))
 	return st.scaled(max(0, randomPerVariance*(variances-1)+randomPerShape*(len(st.free)-variances)))
 }
 
@@ -155,7 +157,7 @@ func (st *stage) solve(task *progress.Task) ([]*summit, error) {
 	for err == nil && len(summits) > 0 && !summits[0].explored {
 		summits[0].explored = true
 		around := summits[0].values
-		points := st.scaled(min(max(len(observed(st.data)), 32), 600)) + 4
+		points := st.scaled(min(max(len(numbers.Observed(st.data)), 32), 600)) + 4
 		summits, err = st.race(st.field(slices.Concat(st.switchSeeds(around), st.edgeSeeds(around), st.scanSeeds(around, points))), summits)
 	}
 	task.Step()

@@ -5,6 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // A seed is a few variants of one idea of where a maximum may be. A climb starts from the
@@ -21,10 +24,10 @@ type stage struct {
 	runners []*runner // of its first race
 }
 
-func (st *stage) freeOfKind(kind kind) (params []int) {
+func (st *stage) freeOfKind(kind model.Kind) (params []int) {
 	for i, axis := range st.axes {
 		if st.kinds[i] == kind {
-			params = append(params, axis.param)
+			params = append(params, axis.Param)
 		}
 	}
 	return params
@@ -42,7 +45,7 @@ func (st *stage) with(values []float64, share float64, variances ...int) []float
 // awake lifts the free variances off zero, where a quasi-Newton climb would leave them.
 func (st *stage) awake(values []float64) []float64 {
 	values = slices.Clone(values)
-	for _, i := range st.freeOfKind(varianceKind) {
+	for _, i := range st.freeOfKind(model.VarianceKind) {
 		values[i] = max(values[i], 1e-7*st.units[i])
 	}
 	return values
@@ -62,12 +65,12 @@ func (st *stage) sized(values []float64, part int, shares ...float64) (variants 
 // redistributed returns the values, and the same with the noise taking over from the
 // other components, as it must when a narrow peak takes the place of a broad one.
 func (st *stage) redistributed(values []float64) [][]float64 {
-	noise, ok := st.model.index[noiseVariance]
+	noise, ok := st.model.Index[model.NoiseVariance]
 	if !ok || !slices.Contains(st.free, noise) {
 		return [][]float64{values}
 	}
 	noisy := slices.Clone(values)
-	for _, i := range st.freeOfKind(varianceKind) {
+	for _, i := range st.freeOfKind(model.VarianceKind) {
 		if i != noise {
 			noisy[noise] += st.units[noise] * values[i] / st.units[i]
 			noisy[i] = min(values[i], 1e-4*st.units[i])
@@ -79,7 +82,7 @@ func (st *stage) redistributed(values []float64) [][]float64 {
 // momentSeeds share the variance of the series' steps out equally, and then give nearly
 // all of it to each variance in turn.
 func (st *stage) momentSeeds() []seed {
-	variances := st.freeOfKind(varianceKind)
+	variances := st.freeOfKind(model.VarianceKind)
 	seeds := []seed{{st.held}}
 	for _, i := range variances {
 		seeds = append(seeds, seed{st.with(st.with(st.held, 1e-3, variances...), 1, i)})
@@ -90,17 +93,17 @@ func (st *stage) momentSeeds() []seed {
 // randomSeeds cover the declared ranges, with more weight near their ends.
 func (st *stage) randomSeeds(count int) []seed {
 	seeds := make([]seed, count)
-	byName := upTo(len(st.axes)) // so that the order of the components does not matter
+	byName := numbers.UpTo(len(st.axes)) // so that the order of the components does not matter
 	slices.SortFunc(byName, func(a, b int) int {
-		return cmp.Compare(st.model.params[st.axes[a].param].name, st.model.params[st.axes[b].param].name)
+		return cmp.Compare(st.model.Params[st.axes[a].Param].Name, st.model.Params[st.axes[b].Param].Name)
 	})
 	for s := range seeds {
 		x := make([]float64, len(st.axes))
 		for _, i := range byName {
 			switch st.kinds[i] {
-			case varianceKind:
+			case model.VarianceKind:
 				x[i] = math.Pow(10, -2.5*st.rng.Float64()*st.rng.Float64())
-			case betweenKind:
+			case model.BetweenKind:
 				x[i] = math.Pi / 2 * st.rng.Float64()
 			default: // of unknown size: perhaps in the units of the data, or the logarithm of a variance or a deviation
 				logVariance, form := math.Log(st.spread), st.rng.IntN(6)
@@ -108,8 +111,8 @@ func (st *stage) randomSeeds(count int) []seed {
 			}
 		}
 		for _, run := range st.lags {
-			for j, partial := range run.of(x) { // late lags are seldom strong
-				x[run.from+j] = math.Pi/4 + (partial-math.Pi/4)*min(1, 2/float64(j+1))
+			for j, partial := range run.Of(x) { // late lags are seldom strong
+				x[run.From+j] = math.Pi/4 + (partial-math.Pi/4)*min(1, 2/float64(j+1))
 			}
 		}
 		seeds[s] = seed{st.values(x)}
@@ -130,7 +133,7 @@ func (st *stage) randomSeeds(count int) []seed {
 // let each that is off take over from each that is on.
 func (st *stage) switchSeeds(values []float64) (seeds []seed) {
 	var on, off []int
-	for _, i := range st.freeOfKind(varianceKind) {
+	for _, i := range st.freeOfKind(model.VarianceKind) {
 		if values[i] > 1e-7*st.units[i] {
 			on = append(on, i)
 		} else {
@@ -216,14 +219,14 @@ var broadFrequencies = []float64{0.1, 0.3, 0.8, 1.6, 2.5}
 func (d dial) multiply(values []float64, order int, factor []float64) {
 	polynomial := []float64{1}
 	for _, i := range d.params[:order] {
-		polynomial = append(polynomial, -d.lags.sign()*values[i])
+		polynomial = append(polynomial, -d.lags.Sign()*values[i])
 	}
 	for j, i := range d.params[:order] {
 		c := polynomial[j+1]
 		for k, f := range factor[:min(len(factor), j+1)] {
 			c += f * polynomial[j-k]
 		}
-		values[i] = -d.lags.sign() * c
+		values[i] = -d.lags.Sign() * c
 	}
 }
 
@@ -231,12 +234,12 @@ func (d dial) multiply(values []float64, order int, factor []float64) {
 // parameter is tried as a frequency, in each of the ways that one is written, at the
 // peaks of the residuals' periodogram, with the others in the middle and near their ends.
 func (st *stage) shapeSeeds(from *summit, d dial) (seeds []seed) {
-	bounded := slices.DeleteFunc(slices.Clone(d.params), func(i int) bool { return st.model.params[i].kind != betweenKind })
+	bounded := slices.DeleteFunc(slices.Clone(d.params), func(i int) bool { return st.model.Params[i].Kind != model.BetweenKind })
 	placed := func(values []float64, position float64) []float64 {
 		values = slices.Clone(values)
 		for _, i := range bounded {
-			p := st.model.params[i]
-			values[i] = p.lo + position*(p.hi-p.lo)
+			p := st.model.Params[i]
+			values[i] = p.Lo + position*(p.Hi-p.Lo)
 		}
 		return values
 	}
@@ -247,7 +250,7 @@ func (st *stage) shapeSeeds(from *summit, d dial) (seeds []seed) {
 	for _, ω := range slices.Concat(from.frequencies, broadFrequencies) {
 		var variants seed
 		for _, i := range bounded {
-			for _, v := range st.model.params[i].asFrequency(ω) {
+			for _, v := range asFrequency(st.model.Params[i], ω) {
 				for _, position := range []float64{0.002, 0.9, 0.998}[:min(3, 2*len(bounded)-1)] {
 					for _, base := range st.redistributed(from.values) {
 						values := placed(base, position)
@@ -263,15 +266,15 @@ func (st *stage) shapeSeeds(from *summit, d dial) (seeds []seed) {
 }
 
 // asFrequency returns the values in the range that could stand for ω radians per step.
-func (p Param) asFrequency(ω float64) []float64 {
+func asFrequency(p model.Param, ω float64) []float64 {
 	forms := []float64{ω, 2 * math.Pi / ω}
 	switch {
-	case p.lo < 0:
-		forms = []float64{ω, p.hi * math.Cos(ω)}
-	case p.hi <= 1:
+	case p.Lo < 0:
+		forms = []float64{ω, p.Hi * math.Cos(ω)}
+	case p.Hi <= 1:
 		forms = []float64{ω, ω / (2 * math.Pi)}
 	}
-	return slices.DeleteFunc(forms, func(v float64) bool { return p.admit(v) != nil })
+	return slices.DeleteFunc(forms, func(v float64) bool { return p.Admit(v) != nil })
 }
 
 // scanSeeds move each bounded parameter of a maximum across its range. Each stretch of
@@ -280,7 +283,7 @@ func (st *stage) scanSeeds(values []float64, points int) (seeds []seed) {
 	const stretches = 4
 	x := st.point(st.awake(values))
 	for i, kind := range st.kinds {
-		if kind != betweenKind || slices.ContainsFunc(st.lags, func(run lagRun) bool { return i >= run.from && i < run.from+run.count }) {
+		if kind != model.BetweenKind || slices.ContainsFunc(st.lags, func(run lagRun) bool { return i >= run.From && i < run.From+run.Count }) {
 			continue
 		}
 		scanned := make([]seed, stretches)
@@ -300,7 +303,7 @@ func (st *stage) edgeSeeds(values []float64) (seeds []seed) {
 	bases := st.redistributed(values)
 	for _, d := range st.nesting.dials {
 		for i, axis := range st.axes {
-			if st.kinds[i] != betweenKind || !slices.Contains(d.params, axis.param) {
+			if st.kinds[i] != model.BetweenKind || !slices.Contains(d.params, axis.Param) {
 				continue
 			}
 			for _, end := range []float64{0.02, math.Pi/2 - 0.02} {

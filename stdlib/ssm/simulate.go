@@ -12,6 +12,9 @@ import (
 	"kalmanac/internal/show/progress"
 	"kalmanac/internal/show/table"
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/limit"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -69,7 +72,7 @@ func Simulate(model *Model, params Params, n int, seed uint64, options ...Option
 	if n < 1 || n > maxSimulated {
 		return nil, fmt.Errorf("the length of a simulation must be from 1 to the limit of %d, and is %d", maxSimulated, n)
 	}
-	if model.Err() == nil && model.start.kind == firstStart {
+	if model.Err() == nil && model.spec.Start.FromData() {
 		return nil, errors.New("the start FirstObservations needs a series; use ssm.SimulateLike")
 	}
 	s, err := newSampler(model, series.Of(make([]float64, n)), params, 1, options)
@@ -117,7 +120,7 @@ func DrawStates(model *Model, y series.Series, params Params, count int, seed ui
 	_, task := progress.Start(s.ctx, "drawing states", count)
 	defer task.End()
 	samples := make([]*Sample, count)
-	request := kalman.Request{Targets: slices.Concat(s.rows, stateRows(upTo(model.states)))}
+	request := kalman.Request{Targets: slices.Concat(s.rows, stateRows(numbers.UpTo(model.spec.States)))}
 	for k := range samples {
 		if samples[k], err = s.drawGivenData(rand.New(rand.NewPCG(seed, uint64(k))), &request); err != nil {
 			return nil, err
@@ -150,7 +153,7 @@ type sampler struct {
 
 func newSampler(model *Model, y series.Series, params Params, count int, options []Option) (s sampler, err error) {
 	if model.Err() == nil {
-		if err := affordable("the paths", float64(count+2)*float64(y.Len())*float64(model.states+len(model.parts)+5)); err != nil {
+		if err := limit.CheckMemory("the paths", float64(count+2)*float64(y.Len())*float64(model.spec.States+len(model.spec.Components)+5)); err != nil {
 			return s, err
 		}
 	}
@@ -170,7 +173,7 @@ func (s *sampler) prepare(values []float64) error {
 	if err != nil {
 		return err
 	}
-	s.rows = append(slices.Clone(q.Targets[:len(s.model.parts)]), q.Targets[q.signal])
+	s.rows = append(slices.Clone(q.Targets[:len(s.model.Components)]), q.Targets[q.signal])
 	system, err := s.assemble(values, nil, 0)
 	if err != nil {
 		return err
@@ -183,16 +186,16 @@ func (s *sampler) prepare(values []float64) error {
 
 // owner returns the name of the part that has a state.
 func (s sampler) owner(state int) string {
-	parts := s.model.parts
-	for ; state >= parts[0].states; parts = parts[1:] {
-		state -= parts[0].states
+	parts := s.model.Components
+	for ; state >= parts[0].States; parts = parts[1:] {
+		state -= parts[0].States
 	}
-	return parts[0].name
+	return parts[0].Name
 }
 
 func stateRows(states []int) (rows [][]kalman.Entry) {
 	for _, state := range states {
-		rows = append(rows, []kalman.Entry{entry(0, state, 1)})
+		rows = append(rows, []kalman.Entry{model.Entry(0, state, 1)})
 	}
 	return rows
 }
@@ -230,15 +233,15 @@ func (s sampler) simulate(seed uint64, diffuse []float64) (*Sample, error) {
 // sample turns the last of the rows from the signal into the noise.
 func (s sampler) sample(states [][]float64, y []float64, rows [][]float64) *Sample {
 	sample := &Sample{States: states, components: rows}
-	for i, p := range s.model.parts {
-		sample.Names = append(sample.Names, p.name)
+	for i, p := range s.model.Components {
+		sample.Names = append(sample.Names, p.Name)
 		for _, n := range s.blind[i] {
 			rows[i][n], y[n] = math.NaN(), math.NaN()
 		}
 	}
 	noise := rows[len(rows)-1]
 	floats.SubTo(noise, y, noise)
-	sample.Names, sample.Series = append(sample.Names, noiseName), s.y.WithValues(0, y)
+	sample.Names, sample.Series = append(sample.Names, model.NoiseName), s.y.WithValues(0, y)
 	return sample
 }
 
@@ -248,7 +251,7 @@ func (s sampler) drawGivenData(rng *rand.Rand, request *kalman.Request) (*Sample
 	if err != nil {
 		return nil, err
 	}
-	if size := largest(observed(s.data)); size > 0 && largest(y) > 1e10*size {
+	if size := numbers.Largest(numbers.Observed(s.data)); size > 0 && numbers.Largest(y) > 1e10*size {
 		return nil, errors.New("the model's own paths grow so far beyond the data that rounding would spoil the draws, as with an explosive F, or a trend of high order on a long series")
 	}
 	centred, matrices := s.system, s.system.Jet[0]

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/limit"
+	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
 
@@ -25,11 +27,11 @@ type Smoothed struct {
 	// Residuals are the standardised one-step prediction errors.
 	Residuals series.Series
 
-	model        *Model
+	model        *model.Model
 	y            series.Series
 	bands        []Band // by Names, and then the named states
 	disturbances []Disturbance
-	blind        blindSteps
+	blind        model.MissingCovariates
 }
 
 // A Coefficient is an estimated constant effect. If the data cannot tell it from another,
@@ -57,7 +59,7 @@ func (s *Smoothed) Component(name string) (Band, error) {
 	}
 	b := s.bands[i]
 	for n, mean := range b.Mean {
-		if !math.IsNaN(mean) || s.blind.has(n) {
+		if !math.IsNaN(mean) || s.blind.Has(n) {
 			continue
 		}
 		return Band{}, fmt.Errorf("the data do not determine %s at %s: another component can play the same part, or there are too few observations", name, s.y.Label(n))
@@ -82,7 +84,7 @@ func lookUp[T any](what, name string, items []T, nameOf func(T) string) (int, er
 			return i, nil
 		}
 	}
-	return 0, unknown(what, name, names)
+	return 0, model.Unknown(what, name, names)
 }
 
 // Smooth estimates every component from all of the series. It is exact through the
@@ -97,9 +99,9 @@ func Smooth(model *Model, y series.Series, params Params, options ...Option) (*S
 	if err != nil {
 		return nil, err
 	}
-	steps, m := float64(y.Len()), float64(model.states)
+	steps, m := float64(y.Len()), float64(w.model.States)
 	kept := 3 * steps * float64(len(q.Targets)+len(q.Shocks)+5)
-	if err := affordable("smoothing", kept+2*m*m*math.Min(math.Sqrt(steps), steps/256)); err != nil {
+	if err := limit.CheckMemory("smoothing", kept+2*m*m*math.Min(math.Sqrt(steps), steps/256)); err != nil {
 		return nil, err
 	}
 	filtered, err := w.filtered(values, false)
@@ -110,7 +112,7 @@ func Smooth(model *Model, y series.Series, params Params, options ...Option) (*S
 	if err != nil {
 		return nil, w.explain(err)
 	}
-	s := &Smoothed{Residuals: filtered.Residuals(), model: model, y: y}
+	s := &Smoothed{Residuals: filtered.Residuals(), model: w.model, y: y}
 	s.addComponents(q, answer, w.data, w.system.Jet[0].R)
 	s.addStates(q, answer)
 	s.hide(w.blind)
@@ -122,7 +124,7 @@ func Smooth(model *Model, y series.Series, params Params, options ...Option) (*S
 type question struct {
 	kalman.Request
 	signal, seasonal, unseasonal int
-	states                       []namedState // with state the index of a target
+	states                       []model.NamedState // with state the index of a target
 	shockNames                   []string
 	shockVars                    [][]kalman.Entry
 }
@@ -132,39 +134,39 @@ func (w *worker) ask(values []float64) (*question, error) {
 	var named [][]kalman.Entry
 	var all, seasonal, unseasonal []kalman.Entry
 	offset := 0
-	for i, p := range w.model.parts {
-		var b block
-		if err := w.sources[i](w.model.local(nil, i, values), undifferentiated, &b); err != nil {
-			return nil, fmt.Errorf("%s: %w", p.name, err)
+	for i, p := range w.model.Components {
+		var b model.Block
+		if err := w.sources[i](w.model.Local(nil, i, values), model.Undifferentiated, &b); err != nil {
+			return nil, fmt.Errorf("%s: %w", p.Name, err)
 		}
 		to := placer{offset: offset, unit: 1}
 		H := to.add(nil, b.H, 0, 1)
 		q.Targets, all = append(q.Targets, H), append(all, H...)
-		if p.seasonal {
+		if p.Seasonal {
 			seasonal = append(seasonal, H...)
 		} else {
 			unseasonal = append(unseasonal, H...)
 		}
-		for _, state := range p.named {
-			named = append(named, []kalman.Entry{entry(0, offset+state.state, 1)})
-			state.name = strings.TrimSuffix(p.name+"."+state.name, ".")
+		for _, state := range p.Named {
+			named = append(named, []kalman.Entry{model.Entry(0, offset+state.State, 1)})
+			state.Name = strings.TrimSuffix(p.Name+"."+state.Name, ".")
 			q.states = append(q.states, state)
 		}
-		QGt := to.add(nil, addTimesTransposed(nil, b.Q, b.G), 0, 1)
-		for j := range p.shocks {
-			name := p.name
-			if p.shocks > 1 {
-				name = fmt.Sprintf("%s.%d", p.name, j+1)
+		QGt := to.add(nil, model.AddTimesTransposed(nil, b.Q, b.G), 0, 1)
+		for j := range p.Shocks {
+			name := p.Name
+			if p.Shocks > 1 {
+				name = fmt.Sprintf("%s.%d", p.Name, j+1)
 			}
 			q.shockNames = append(q.shockNames, name)
 			q.Shocks = append(q.Shocks, slices.DeleteFunc(slices.Clone(QGt), func(e kalman.Entry) bool { return e.Row != j }))
 			q.shockVars = append(q.shockVars, slices.DeleteFunc(slices.Clone(b.Q), func(e kalman.Entry) bool { return e.Row != j || e.Col != j }))
 		}
-		offset += p.states
+		offset += p.States
 	}
 	q.signal, q.seasonal, q.unseasonal = q.target(all), q.target(seasonal), q.target(unseasonal)
 	for i := range q.states {
-		q.states[i].state = q.target(named[i])
+		q.states[i].State = q.target(named[i])
 	}
 	return q, nil
 }
@@ -183,13 +185,13 @@ func (s *Smoothed) band(name string, mean, variance []float64) Band {
 }
 
 func (s *Smoothed) addComponents(q *question, a *kalman.Smoothed, y []float64, R []kalman.Entry) {
-	for i, p := range s.model.parts {
-		s.Names, s.bands = append(s.Names, p.name), append(s.bands, s.band(p.name, a.Mean[i], a.Var[i]))
+	for i, p := range s.model.Components {
+		s.Names, s.bands = append(s.Names, p.Name), append(s.bands, s.band(p.Name, a.Mean[i], a.Var[i]))
 	}
 	signal, signalVar := a.Mean[q.signal], a.Var[q.signal]
 	s.Signal, s.Interpolated = s.band("signal", signal, signalVar), s.band("interpolated", signal, signalVar)
 	s.Adjusted = s.band("adjusted", a.Mean[q.unseasonal], a.Var[q.unseasonal])
-	noise := s.band(noiseName, signal, signalVar)
+	noise := s.band(model.NoiseName, signal, signalVar)
 	for n, value := range y {
 		if r := total(R, n); math.IsNaN(value) {
 			noise.Mean[n], noise.Var[n] = 0, r
@@ -201,30 +203,30 @@ func (s *Smoothed) addComponents(q *question, a *kalman.Smoothed, y []float64, R
 			s.Adjusted.Mean[n], s.Adjusted.Var[n] = value-a.Mean[q.seasonal][n], a.Var[q.seasonal][n]
 		}
 	}
-	s.Names, s.bands = append(s.Names, noiseName), append(s.bands, noise)
+	s.Names, s.bands = append(s.Names, model.NoiseName), append(s.bands, noise)
 	s.addDisturbance(noise, R, func(n int) float64 { return total(R, n) - noise.Var[n] })
 }
 
 // hide leaves a gap wherever a covariate has one.
-func (s *Smoothed) hide(blind blindSteps) {
+func (s *Smoothed) hide(blind model.MissingCovariates) {
 	s.blind = blind
 	for i := range blind {
-		blind[i : i+1].hide(s.bands[i])
+		blind[i:i+1].Hide(s.bands[i].Mean, s.bands[i].Var)
 	}
 	for _, sum := range []Band{s.Signal, s.Interpolated, s.Adjusted, s.bands[len(blind)]} {
-		blind.hide(sum)
+		blind.Hide(sum.Mean, sum.Var)
 	}
 }
 
 func (s *Smoothed) addStates(q *question, a *kalman.Smoothed) {
 	last := s.y.Len() - 1
 	for _, state := range q.states {
-		mean, variance := a.Mean[state.state], a.Var[state.state]
-		if state.coefficient {
-			s.Coefficients = append(s.Coefficients, Coefficient{state.name, mean[last], math.Sqrt(variance[last])})
+		mean, variance := a.Mean[state.State], a.Var[state.State]
+		if state.Coefficient {
+			s.Coefficients = append(s.Coefficients, Coefficient{state.Name, mean[last], math.Sqrt(variance[last])})
 		}
-		if !slices.Contains(s.Names, state.name) {
-			s.bands = append(s.bands, s.band(state.name, mean, variance))
+		if !slices.Contains(s.Names, state.Name) {
+			s.bands = append(s.bands, s.band(state.Name, mean, variance))
 		}
 	}
 	for i, name := range q.shockNames {

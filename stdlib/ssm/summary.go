@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // String returns the parameters and any coefficients with their standard errors, and how the fit ended, as aligned text.
@@ -35,7 +37,7 @@ func (f *Fitted) report() table.Table {
 func (f *Fitted) usage() string {
 	d := f.Derivatives
 	text := usage(f.LogLik, d.Observations, len(d.Spent))
-	if dropped := len(observed(f.y.Values())) - d.Observations - len(d.Spent); dropped > 0 {
+	if dropped := len(numbers.Observed(f.y.Values())) - d.Observations - len(d.Spent); dropped > 0 {
 		text += fmt.Sprintf(" The terms of %d are omitted.", dropped)
 	}
 	if f.settings.penaltyName() != "" {
@@ -70,7 +72,7 @@ func (f *Fitted) rivals() []string {
 	if heights == nil {
 		return nil
 	}
-	return []string{"Other maxima, listed in Maxima: " + list(heights) + "."}
+	return []string{"Other maxima, listed in Maxima: " + table.List(heights) + "."}
 }
 
 // String returns the standard errors and the intervals, as aligned text.
@@ -135,7 +137,7 @@ func (e *Estimates) coefficientRows() (rows []Estimate) {
 	for _, c := range e.Coefficients {
 		row := Estimate{c.Name, c.Estimate, none, none, "coefficient, not determined"}
 		if !math.IsNaN(c.Estimate) {
-			row.Classical, row.Note = Real(c.Name).uncertainty(c.Estimate, c.StdErr, e.deviations()), "coefficient"
+			row.Classical, row.Note = uncertainty(model.Real(c.Name), c.Estimate, c.StdErr, e.deviations()), "coefficient"
 		}
 		rows = append(rows, row)
 	}
@@ -146,7 +148,7 @@ func (in *Information) remarks() []string {
 	if len(in.Unidentified) == 0 {
 		return slices.Clone(in.Notes)
 	}
-	return append([]string{"The data do not identify " + list(in.Unidentified) + ": other values fit exactly as well. Fix one with WithFixed, or drop a component."}, in.Notes...)
+	return append([]string{"The data do not identify " + table.List(in.Unidentified) + ": other values fit exactly as well. Fix one with WithFixed, or drop a component."}, in.Notes...)
 }
 
 // String returns I and J by parameter name, as aligned text.

@@ -8,12 +8,14 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
 )
 
 // A penalty is what a fit takes from the log-likelihood. It returns its jet up to the
 // given order, along the axes.
-type penalty func(values []float64, axes []axis, order int) ([]float64, error)
+type penalty func(values []float64, axes []model.Axis, order int) ([]float64, error)
 
 // A surface is the function that a fit maximises, in a climb's coordinates.
 type surface struct {
@@ -23,20 +25,20 @@ type surface struct {
 }
 
 // jet evaluates at the values. The result is nil where there is no likelihood.
-func (s surface) jet(values []float64, want kalman.Want) (*kalman.Result, error) {
-	if s.loose && !s.model.lagsWithinBounds(values) {
+func (s surface) jet(values []float64, want deriv.Want) (*kalman.Result, error) {
+	if s.loose && !s.model.LagsWithinBounds(values) {
 		return nil, nil
 	}
 	axes := s.axes
-	if want == kalman.Value {
+	if want == deriv.Value {
 		axes = nil
 	}
 	result, err := s.objective(values, axes, want)
-	if slope, ok := errors.AsType[slopeError](err); ok {
+	if slope, ok := errors.AsType[model.DerivativeError](err); ok {
 		s.obstacle.meet(slope)
 	}
 	if err != nil {
-		return nil, unlessValueError(err)
+		return nil, model.UnlessValueError(err)
 	}
 	return result, nil
 }
@@ -59,7 +61,7 @@ func (o *obstacle) meet(err error) {
 func (s surface) Noise() float64 { return s.noise }
 
 func (s surface) Value(x []float64) (float64, error) {
-	result, err := s.jet(s.values(x), kalman.Value)
+	result, err := s.jet(s.values(x), deriv.Value)
 	if result == nil || err != nil {
 		return math.Inf(-1), err
 	}
@@ -73,16 +75,16 @@ func (s surface) Gradient(x, g []float64) (float64, error) {
 	var result *kalman.Result
 	var err error
 	if s.homogeneous && s.target == targetMarginal { // the filter cannot, so only the scale is needed
-		result, err = s.evaluate(s.values(x), nil, kalman.Value)
-		err = unlessValueError(err)
+		result, err = s.evaluate(s.values(x), nil, deriv.Value)
+		err = model.UnlessValueError(err)
 	} else {
-		result, err = s.jet(s.values(x), kalman.Gradient)
+		result, err = s.jet(s.values(x), deriv.Gradient)
 	}
 	stretch := 1.0
 	if result != nil && s.homogeneous && result.Scale == 0 {
 		stretch = math.Sqrt(result.Squares / float64(result.Terms))
 		x, s.filter.Concentrate = s.stretched(x, stretch), false
-		result, err = s.jet(s.values(x), kalman.Gradient)
+		result, err = s.jet(s.values(x), deriv.Gradient)
 	}
 	if result == nil || err != nil {
 		return math.Inf(-1), err
@@ -96,7 +98,7 @@ func (s surface) Gradient(x, g []float64) (float64, error) {
 func (s surface) stretched(x []float64, by float64) []float64 {
 	x = slices.Clone(x)
 	for i, kind := range s.kinds {
-		if kind == varianceKind {
+		if kind == model.VarianceKind {
 			x[i] *= by
 		}
 	}
@@ -151,7 +153,7 @@ func (s surface) information(x, scores []float64, jacobian *mat.Dense) *mat.SymD
 		var second float64
 		_, first[i], second = s.shape(i, x[i])
 		own[i] = math.Abs(second) * math.Sqrt(math.Abs(info.At(i, i))) / 2
-		if s.kinds[i] == betweenKind || !(info.At(i, i) > 1e-30) {
+		if s.kinds[i] == model.BetweenKind || !(info.At(i, i) > 1e-30) {
 			own[i]++
 		}
 	}
@@ -165,14 +167,14 @@ func (s surface) information(x, scores []float64, jacobian *mat.Dense) *mat.SymD
 }
 
 func (s surface) Hessian(x, g []float64, h *mat.SymDense, metric []float64) (float64, error) {
-	result, err := s.jet(s.values(x), kalman.Hessian)
+	result, err := s.jet(s.values(x), deriv.Hessian)
 	if result == nil || err != nil {
 		return math.Inf(-1), err
 	}
 	p, jacobian := len(x), s.lagJacobian(x)
 	for i := range p {
 		for j := range i + 1 {
-			h.SetSym(i, j, result.Jet[kalman.Second(p, i, j)])
+			h.SetSym(i, j, result.Jet[deriv.Second(p, i, j)])
 		}
 	}
 	h.CopySym(congruent(h, jacobian))
@@ -188,29 +190,4 @@ func (s surface) Hessian(x, g []float64, h *mat.SymDense, metric []float64) (flo
 		metric[i] = max(info.At(i, i), math.Abs(h.At(i, i)))
 	}
 	return result.Jet[0], nil
-}
-
-// lagsWithinBounds reports whether every polynomial is as stationary or invertible as a fit keeps it.
-func (m *Model) lagsWithinBounds(values []float64) bool {
-	for i, p := range m.parts {
-		for _, g := range p.lags {
-			free := slices.ContainsFunc(m.uses[i][g.from:][:g.count], func(i int) bool { return !m.isFixed(i) })
-			if free && largest(g.partials(m.local(nil, i, values))) > maxPartial+1e-9 {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// largest returns the largest absolute value, leaving out NaN.
-func largest(rows ...[]float64) (size float64) {
-	for _, row := range rows {
-		for _, v := range row {
-			if math.Abs(v) > size {
-				size = math.Abs(v)
-			}
-		}
-	}
-	return size
 }

@@ -7,7 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // Where the first observations barely tell the diffuse states apart, as with the
@@ -37,25 +40,25 @@ func (w *worker) vagueStandIn(values []float64, spent []int) (*problem, error) {
 			pr.omitted[n] = false
 		}
 	}
-	mean, variance := stat.MeanVariance(observed(w.data), nil)
-	x0, offset, unplaced, spread := make([]float64, system.States), 0, mean, stepVariance(observed(w.data))
-	for _, p := range w.model.parts {
-		if p.trend {
-			p.fromFirst(x0[offset:][:p.states], nil, unplaced)
+	mean, variance := stat.MeanVariance(numbers.Observed(w.data), nil)
+	x0, offset, unplaced, spread := make([]float64, system.States), 0, mean, numbers.StepVariance(numbers.Observed(w.data))
+	for _, p := range w.model.Components {
+		if p.Trend {
+			p.FromFirst(x0[offset:][:p.States], nil, unplaced)
 			unplaced = 0
 		}
-		offset += p.states
+		offset += p.States
 	}
 	offset = 0
-	for _, p := range w.model.parts {
-		for _, state := range p.diffuse {
+	for _, p := range w.model.Components {
+		for _, state := range p.Diffuse {
 			i := offset + state
-			unit := cmp.Or(loading[i], slices.Max(loading[offset:][:p.states]), 1)
-			pr.x0 = append(pr.x0, entry(i, 0, x0[i]))
-			pr.v0 = append(pr.v0, entry(i, i, vagueness*(variance+unplaced*unplaced)/(unit*unit)))
-			pr.vagueStates = append(pr.vagueStates, entry(i, i, vagueness*(variance+unplaced*unplaced)/(unit*unit*spread)))
+			unit := cmp.Or(loading[i], slices.Max(loading[offset:][:p.States]), 1)
+			pr.x0 = append(pr.x0, model.Entry(i, 0, x0[i]))
+			pr.v0 = append(pr.v0, model.Entry(i, i, vagueness*(variance+unplaced*unplaced)/(unit*unit)))
+			pr.vagueStates = append(pr.vagueStates, model.Entry(i, i, vagueness*(variance+unplaced*unplaced)/(unit*unit*spread)))
 		}
-		offset += p.states
+		offset += p.States
 	}
 	return &pr, nil
 }
@@ -76,8 +79,8 @@ func (s surface) peaksByStandIn() ([]peak, error) {
 	}
 	w, scales := pr.worker(), *s.scales
 	defer w.release()
-	if result, err := w.evaluate(s.defaults, nil, kalman.Value); err != nil || result.Widened {
-		return nil, unlessValueError(err)
+	if result, err := w.evaluate(s.defaults, nil, deriv.Value); err != nil || result.Widened {
+		return nil, model.UnlessValueError(err)
 	}
 	scales.homogeneous, scales.widenedFor, scales.noise = false, nil, max(scales.noise, 1e-6)
 	peaks, err := surface{w, s.coordinates, &scales}.peaks()
@@ -103,17 +106,17 @@ func (s surface) peaksByStandIn() ([]peak, error) {
 func (s surface) widenedElsewhere() ([]int, error) {
 	system, err := s.assemble(s.defaults, nil, 0)
 	if err != nil || !slices.ContainsFunc(system.Jet[0].H, func(e kalman.Entry) bool { return e.Path != nil }) {
-		return nil, unlessValueError(err)
+		return nil, model.UnlessValueError(err)
 	}
 	for _, axis := range s.axes {
-		p := s.model.params[axis.param]
+		p := s.model.Params[axis.Param]
 		for _, position := range []float64{0.02, 0.98} {
-			if p.kind != betweenKind {
+			if p.Kind != model.BetweenKind {
 				break
 			}
 			values := slices.Clone(s.defaults)
-			values[axis.param] = p.lo + position*(p.hi-p.lo)
-			if result, err := s.evaluate(values, nil, kalman.Value); unlessValueError(err) != nil {
+			values[axis.Param] = p.Lo + position*(p.Hi-p.Lo)
+			if result, err := s.evaluate(values, nil, deriv.Value); model.UnlessValueError(err) != nil {
 				return nil, err
 			} else if err == nil && result.Widened {
 				return result.Spent, nil

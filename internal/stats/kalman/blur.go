@@ -1,6 +1,10 @@
 package kalman
 
-import "math"
+import (
+	"math"
+
+	"kalmanac/internal/stats/deriv"
+)
 
 // visible is the share of a parameter's own curvature that its estimated error may reach.
 // The true error is about a tenth of the estimate.
@@ -19,7 +23,7 @@ func (e *evaluation) hiddenStateBlurs() bool {
 	var units []float64
 	for i := range p {
 		var rounding float64
-		slopes := &e.system.Jet[First(i)]
+		slopes := &e.system.Jet[deriv.First(i)]
 		for _, h := range slopes.H {
 			rounding += h.largest() * h.largest() * exposure[h.Col]
 		}
@@ -30,7 +34,7 @@ func (e *evaluation) hiddenStateBlurs() bool {
 			size := units[f.Row] * f.largest()
 			rounding += size * size * exposure[f.Col]
 		}
-		if rounding > max(negligible, visible*math.Abs(e.result.Jet[Second(p, i, i)])) {
+		if rounding > max(negligible, visible*math.Abs(e.result.Jet[deriv.Second(p, i, i)])) {
 			return true
 		}
 	}
@@ -48,7 +52,7 @@ func (e *evaluation) startBlurs(start origin) bool {
 	}
 	loading := loadings(e.system)
 	for i := range p {
-		k := Second(p, i, i)
+		k := deriv.Second(p, i, i)
 		for _, v := range start.jet[k].V0 {
 			// A state that is small beside r has as small a part in the errors.
 			size := max(variances[v.Row], e.result.least/(loading[v.Row]*loading[v.Row]))

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 )
 
 // A constant of huge variance is added to a trend with a weight θ, or feeds its slope with
@@ -21,14 +22,14 @@ func TestTheHessianOfAWeightThatHidesAWideState(t *testing.T) {
 				s.Jet[1], s.Jet[2] = slope, Matrices{}
 
 				f := &Filter{Y: y}
-				got := evaluate(t, f, s, Hessian)
+				got := evaluate(t, f, s, deriv.Hessian)
 				if got.Blurred {
-					got = evaluate(t, &Filter{Y: y, Precise: true}, s, Hessian)
+					got = evaluate(t, &Filter{Y: y, Precise: true}, s, deriv.Hessian)
 				}
 				if variance == 1 && got.Widened || got.Blurred {
 					t.Errorf("widened %v, blurred %v", got.Widened, got.Blurred)
 				}
-				e := &evaluation{ctx: t.Context(), system: s, plan: f.plan, y: y, want: Hessian, accuracy: tolerance}
+				e := &evaluation{ctx: t.Context(), system: s, plan: f.plan, y: y, want: deriv.Hessian, accuracy: tolerance}
 				if _, err := leadIn[*big.Float](arith.Big{Bits: 640}, e, len(y)); err != nil {
 					t.Fatal(err)
 				}

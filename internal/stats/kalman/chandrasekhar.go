@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/simd"
 )
 
@@ -47,7 +48,7 @@ func pays(states, steps int) bool { return states >= 20 || states >= 6 && steps 
 
 // newChandrasekhar returns nil where the recursions do not apply.
 func newChandrasekhar(s *sweep, from int) *chandrasekhar {
-	steps, keep := len(s.y)-from, s.want == Gradient
+	steps, keep := len(s.y)-from, s.want == deriv.Gradient
 	size := simd.Lanes * (s.m + len(s.layout.computed) + 1)
 	if s.m == 0 || keep && 8*size*steps > maxTape/4 || !keep && !pays(s.m, steps) {
 		return nil

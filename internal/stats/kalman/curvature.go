@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/simd"
 )
 
@@ -107,7 +108,7 @@ func (c *curvature) run(from origin) error {
 	}
 	for j := range c.p {
 		for i := range j + 1 {
-			c.result.Jet[Second(c.p, i, j)] += c.half[i*c.p+j] + c.half[j*c.p+i]
+			c.result.Jet[deriv.Second(c.p, i, j)] += c.half[i*c.p+j] + c.half[j*c.p+i]
 		}
 	}
 	return nil

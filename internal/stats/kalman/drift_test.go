@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 )
 
 // A stiff trend of a high order, or on a long series, loses digits in steps that each look harmless.
@@ -21,8 +22,8 @@ func TestAStiffTrendKeepsItsDigits(t *testing.T) {
 				y[n] += c.offset
 			}
 			f, s, many := &Filter{Y: y}, b.system(), arith.Big{Bits: 320}
-			value, gradient := evaluate(t, f, s, Value), evaluate(t, f, s, Gradient)
-			e := &evaluation{ctx: t.Context(), system: s.upTo(1), plan: f.plan, y: y, want: Gradient, accuracy: tolerance, calm: calm}
+			value, gradient := evaluate(t, f, s, deriv.Value), evaluate(t, f, s, deriv.Gradient)
+			e := &evaluation{ctx: t.Context(), system: s.upTo(1), plan: f.plan, y: y, want: deriv.Gradient, accuracy: tolerance, calm: calm}
 			if _, err := leadIn[*big.Float](many, e, len(y)); err != nil {
 				t.Fatal(err)
 			}

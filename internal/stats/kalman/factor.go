@@ -2,6 +2,7 @@ package kalman
 
 import (
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 )
 
 // A factor is the matrix A in x = (a part of finite variance) + A δ, where δ has a
@@ -29,7 +30,7 @@ type factor[T any] struct {
 // newFactor returns the factor at the first step. The system's derivatives are carried.
 func newFactor[T any](o arith.Ops[T], s *System) *factor[T] {
 	size, m, d := len(s.Jet), s.States, len(s.Diffuse)
-	f := &factor[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, layout: newLayout(s, make([]int, 4*s.States))}
+	f := &factor[T]{calculus: calculus[T]{o, deriv.ProductRule(s.Params, size)}, system: s, layout: newLayout(s, make([]int, 4*s.States))}
 	f.A, f.fresh, f.moved = matrixJet[T](size, m, d), matrixJet[T](size, len(f.layout.computed), d), matrixJet[T](size, m, 0)
 	f.z, f.scalars = arith.Matrix[T](size, d), arith.Matrix[T](2, size)
 	f.gain, f.column = arith.Matrix[T](size, m), arith.Matrix[T](size, m)

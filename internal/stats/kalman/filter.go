@@ -8,20 +8,8 @@ import (
 	"math/big"
 
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 )
-
-// A Want says how much to compute. Each includes those before it.
-type Want int
-
-const (
-	Value    Want = iota
-	Gradient      // by a backward sweep, at a cost that does not grow with the parameters
-	Scores
-	Hessian
-)
-
-// Order returns the highest derivative of the system that is needed.
-func (w Want) Order() int { return [...]int{0, 1, 1, 2}[w] }
 
 // A Result is a log-likelihood with the derivatives that were wanted.
 type Result struct {
@@ -86,7 +74,7 @@ type evaluation struct {
 	plan   *plan
 	y      []float64
 	omit   []bool
-	want   Want
+	want   deriv.Want
 	result *Result
 	arena  *arena
 
@@ -99,7 +87,7 @@ type evaluation struct {
 func (e *evaluation) counts(n int) bool { return e.omit == nil || !e.omit[n] }
 
 // Evaluate returns the log-likelihood of the system, whose jet must reach want.Order.
-func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, error) {
+func (f *Filter) Evaluate(ctx context.Context, s *System, want deriv.Want) (*Result, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -118,7 +106,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 	switch {
 	case f.Precise:
 		lead, level = len(f.Y), 1
-	case f.Forward || want == Hessian && !tapeFits(s, len(f.Y)):
+	case f.Forward || want == deriv.Hessian && !tapeFits(s, len(f.Y)):
 		lead = len(f.Y)
 	case s.DiffuseMoves():
 		lead = f.plan.end()
@@ -127,14 +115,14 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want Want) (*Result, e
 		f.arena.reset(keptAtWork)
 		from, err := e.begin(lead, level)
 		if err == nil && from.step < len(f.Y) {
-			e.concentrate = f.Concentrate && lead == 0 && want == Gradient
+			e.concentrate = f.Concentrate && lead == 0 && want == deriv.Gradient
 			err = e.sweep(from)
 		}
 		if loss, ok := errors.AsType[*lossError](err); ok {
 			lead, level = max(loss.step+1, 2*lead), 1
 			continue
 		}
-		if err == nil && want == Hessian {
+		if err == nil && want == deriv.Hessian {
 			if lead > 0 {
 				from, err = e.ownOrigin()
 			}
@@ -167,10 +155,10 @@ func (e *evaluation) begin(lead, level int) (origin, error) {
 
 func (e *evaluation) clearResult() {
 	e.result = &Result{Jet: make([]float64, len(e.system.Jet)), least: math.MaxFloat64}
-	if e.want >= Scores {
+	if e.want >= deriv.Scores {
 		e.result.Scores = make([]float64, len(e.y)*e.system.Params)
 	}
-	if e.want == Hessian {
+	if e.want == deriv.Hessian {
 		e.result.exposure = make([]float64, e.system.States)
 	}
 }
@@ -188,7 +176,7 @@ func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
 		lead = max(lead, e.plan.end()) // the plan's gains are rounded to float64
 	}
 	term, pace := make([]float64, len(result.Jet)), f.pacer(e.ctx)
-	if e.want == Hessian {
+	if e.want == deriv.Hessian {
 		f.probe.exposure = make([]float64, e.system.States)
 	}
 	defer f.probe.addTo(result, o.Epsilon())

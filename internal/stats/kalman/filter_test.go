@@ -9,10 +9,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/simd"
 )
 
-func evaluate(t testing.TB, f *Filter, s *System, want Want) *Result {
+func evaluate(t testing.TB, f *Filter, s *System, want deriv.Want) *Result {
 	t.Helper()
 	result, err := f.Evaluate(t.Context(), s, want)
 	if err != nil {
@@ -43,7 +44,7 @@ func forSeeds(t *testing.T, seeds uint64, test func(t *testing.T, seed uint64)) 
 func checkAgainstOracle(t *testing.T, s *System, y []float64, targets [][]Entry) {
 	t.Helper()
 	want, f := newOracle(s, y, targets), &Filter{Y: y}
-	got := evaluate(t, f, s, Value)
+	got := evaluate(t, f, s, deriv.Value)
 	if !slices.Equal(got.Spent, want.spent) {
 		t.Fatalf("spent %v, want %v", got.Spent, want.spent)
 	}
@@ -88,7 +89,7 @@ func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 	forSeeds(t, 60, func(t *testing.T, seed uint64) {
 		f := randomFamily(seed, 30)
 		filter, p := &Filter{Y: f.y, Omit: f.omit}, f.shape.Params
-		exact := evaluate(t, filter, f.system(), Hessian).Jet
+		exact := evaluate(t, filter, f.system(), deriv.Hessian).Jet
 		differenced := slices.Clone(exact)
 		for i := range p {
 			const h = 1e-4
@@ -96,11 +97,11 @@ func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 			for step, weight := range map[float64]float64{-2: 1, -1: -8, 1: 8, 2: -1} {
 				θ := make([]float64, p)
 				θ[i] = step * h
-				floats.AddScaled(slope, weight/(12*h), evaluate(t, filter, f.at(θ), Gradient).Jet)
+				floats.AddScaled(slope, weight/(12*h), evaluate(t, filter, f.at(θ), deriv.Gradient).Jet)
 			}
-			differenced[First(i)] = slope[0]
+			differenced[deriv.First(i)] = slope[0]
 			for j := range p {
-				differenced[Second(p, i, j)] = slope[First(j)]
+				differenced[deriv.Second(p, i, j)] = slope[deriv.First(j)]
 			}
 		}
 		agree(t, "jet", exact, differenced, 1e-5)
@@ -117,12 +118,12 @@ func TestTheSweepAgreesWithTheDifferentialFilter(t *testing.T) {
 			defer simd.Portable()()
 		}
 		f := randomFamily(seed, steps)
-		want := evaluate(t, &Filter{Y: f.y, Omit: f.omit, Forward: true}, f.system(), Hessian)
+		want := evaluate(t, &Filter{Y: f.y, Omit: f.omit, Forward: true}, f.system(), deriv.Hessian)
 		sweep := &Filter{Y: f.y, Omit: f.omit}
-		for _, w := range []Want{Hessian, Value, Gradient, Scores} {
+		for _, w := range []deriv.Want{deriv.Hessian, deriv.Value, deriv.Gradient, deriv.Scores} {
 			got := evaluate(t, sweep, f.system(), w)
 			agree(t, fmt.Sprint("jet ", w), got.Jet, want.Jet[:len(got.Jet)], 1e-8)
-			if w >= Scores {
+			if w >= deriv.Scores {
 				agree(t, fmt.Sprint("scores ", w), got.Scores, want.Scores, 1e-7)
 			}
 			if got.Terms != want.Terms {
@@ -137,7 +138,7 @@ func TestAStepAllocatesNothing(t *testing.T) {
 		allocations := func(steps int) float64 {
 			b := new(builder).trend(2, 0.1).seasonal(4, 0.1).noise(1)
 			f := &Filter{Y: wiggle(steps), Forward: forward}
-			return testing.AllocsPerRun(3, func() { evaluate(t, f, b.system(), Gradient) })
+			return testing.AllocsPerRun(3, func() { evaluate(t, f, b.system(), deriv.Gradient) })
 		}
 		if short, long := allocations(50), allocations(500); long > short {
 			t.Errorf("forward %v: %v allocations for 50 steps, and %v for 500", forward, short, long)
@@ -170,9 +171,9 @@ func TestARoughGradientAgreesWithTheDifferentialFilter(t *testing.T) {
 		if !f.system().startsAnywhere() {
 			return
 		}
-		want := evaluate(t, &Filter{Y: f.y, Omit: f.omit, Forward: true}, f.system(), Gradient)
+		want := evaluate(t, &Filter{Y: f.y, Omit: f.omit, Forward: true}, f.system(), deriv.Gradient)
 		rough := &Filter{Y: f.y, Omit: f.omit, Rough: true}
-		agree(t, "jet", evaluate(t, rough, f.system(), Gradient).Jet, want.Jet, 1e-8)
+		agree(t, "jet", evaluate(t, rough, f.system(), deriv.Gradient).Jet, want.Jet, 1e-8)
 		if rough.arena.pairs.used > 0 {
 			unwound++
 		}
@@ -197,7 +198,7 @@ func TestAMemoChangesNoResult(t *testing.T) {
 	} {
 		f.Reset(c.y, nil)
 		f.Memo = memo
-		got, want := evaluate(t, &f, c.s, Gradient), evaluate(t, &Filter{Y: c.y}, c.s, Gradient)
+		got, want := evaluate(t, &f, c.s, deriv.Gradient), evaluate(t, &Filter{Y: c.y}, c.s, deriv.Gradient)
 		if !reflect.DeepEqual(got, want) {
 			t.Errorf("case %d: got %+v, want %+v", i, got, want)
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 )
 
 // A forward is Kitagawa's differential filter: the Kalman filter with every quantity a
@@ -41,7 +42,7 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 		return nil, &lossError{final: &StepError{p.end() - 1, ErrPrecision}}
 	}
 	size, m := len(s.Jet), s.States
-	f := &forward[T]{calculus: calculus[T]{o, ProductRule(s.Params, size)}, system: s, plan: p, gauge: gauge{limit: limit, variances: make([]float64, len(s.Jet[0].H))}}
+	f := &forward[T]{calculus: calculus[T]{o, deriv.ProductRule(s.Params, size)}, system: s, plan: p, gauge: gauge{limit: limit, variances: make([]float64, len(s.Jet[0].H))}}
 	f.drift = newDrift(s, p.first-p.earlier, limit)
 	f.V, f.transition = matrixJet[T](size, m, m), newTransition(f.calculus, s)
 	vectors, scalars := matrixJet[T](4, size, m), arith.Matrix[T](6, size)

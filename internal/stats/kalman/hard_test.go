@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/simd"
 )
 
@@ -154,8 +155,8 @@ func TestIllConditionedModelsAgreeWithTheDenseGaussian(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := c.system()
 			checkAgainstOracle(t, s, c.y, c.targets)
-			want := evaluate(t, &Filter{Y: c.y, Forward: true}, s, Hessian)
-			agree(t, "jet", evaluate(t, &Filter{Y: c.y}, s, Hessian).Jet, want.Jet, 1e-8)
+			want := evaluate(t, &Filter{Y: c.y, Forward: true}, s, deriv.Hessian)
+			agree(t, "jet", evaluate(t, &Filter{Y: c.y}, s, deriv.Hessian).Jet, want.Jet, 1e-8)
 		})
 	}
 }
@@ -183,7 +184,7 @@ func TestRoundingSpendsNoObservation(t *testing.T) {
 
 func TestCovariatesThatAreCollinearNearlyToRoundingAreRefused(t *testing.T) {
 	s := new(builder).noise(1).trend(1, 0.1).powers(144, 1949, 1./12, 3).system()
-	if _, err := (&Filter{Y: wiggle(144)}).Evaluate(t.Context(), s, Value); !errors.Is(err, ErrCollinear) {
+	if _, err := (&Filter{Y: wiggle(144)}).Evaluate(t.Context(), s, deriv.Value); !errors.Is(err, ErrCollinear) {
 		t.Errorf("got %v, want %v", err, ErrCollinear)
 	}
 }
@@ -226,17 +227,17 @@ func TestTheShortcutsKeepTheLikelihood(t *testing.T) {
 		"slow, then it is hit":       {new(builder).noise(1).trend(1, 1e-6), wiggle(50000)},
 	} {
 		s := c.system() // the gradient's sweep takes no shortcut
-		want := evaluate(t, &Filter{Y: c.y}, s, Gradient).Jet[:1]
-		agree(t, name, evaluate(t, &Filter{Y: c.y}, s, Value).Jet, want, 1e-11)
+		want := evaluate(t, &Filter{Y: c.y}, s, deriv.Gradient).Jet[:1]
+		agree(t, name, evaluate(t, &Filter{Y: c.y}, s, deriv.Value).Jet, want, 1e-11)
 		restore := simd.Portable()
-		agree(t, name+", portable", evaluate(t, &Filter{Y: c.y}, s, Value).Jet, want, 1e-11)
+		agree(t, name+", portable", evaluate(t, &Filter{Y: c.y}, s, deriv.Value).Jet, want, 1e-11)
 		restore()
 	}
 }
 
 func TestTheSweepOnALongPeriodAgreesWithTheDifferentialFilter(t *testing.T) {
 	s, y := new(builder).noise(1).trend(1, 0.1).seasonal(101, 0.5).system(), wiggle(220, 150, 152)
-	agree(t, "jet", evaluate(t, &Filter{Y: y}, s, Hessian).Jet, evaluate(t, &Filter{Y: y, Forward: true}, s, Hessian).Jet, 1e-10)
+	agree(t, "jet", evaluate(t, &Filter{Y: y}, s, deriv.Hessian).Jet, evaluate(t, &Filter{Y: y, Forward: true}, s, deriv.Hessian).Jet, 1e-10)
 }
 
 func TestTheSmootherIsTheSameAcrossItsSegments(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"math/big"
 
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 )
 
 // An origin is the state from which the sweep begins: the jet of X0 and V0 before a step.
@@ -29,7 +30,7 @@ func (e *evaluation) ownOrigin() (origin, error) {
 
 func startJet[T any](o arith.Ops[T], e *evaluation, room *startRoom[T]) ([]Matrices, error) {
 	s := e.system
-	c := calculus[T]{o, ProductRule(s.Params, len(s.Jet))}
+	c := calculus[T]{o, deriv.ProductRule(s.Params, len(s.Jet))}
 	jet := room.jets.zeros(len(s.Jet))
 	for d := range jet {
 		jet[d].X0, jet[d].V0 = s.Jet[d].X0, s.Jet[d].V0

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 )
 
 // flat gives all the states one unknown value, of that variance.
@@ -43,11 +44,11 @@ func TestRoundingErrorsThatGrowLaterAreCaught(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			f, s, many := &Filter{Y: c.y}, c.system(), arith.Big{Bits: 640}
-			value, hessian := evaluate(t, f, s, Value), evaluate(t, f, s, Hessian)
-			forward := evaluate(t, &Filter{Y: c.y, Forward: true}, s, Hessian)
+			value, hessian := evaluate(t, f, s, deriv.Value), evaluate(t, f, s, deriv.Hessian)
+			forward := evaluate(t, &Filter{Y: c.y, Forward: true}, s, deriv.Hessian)
 			tracked, err1 := f.Track(t.Context(), s, false)
 
-			e := &evaluation{ctx: t.Context(), system: s, plan: f.plan, y: c.y, want: Hessian, accuracy: tolerance}
+			e := &evaluation{ctx: t.Context(), system: s, plan: f.plan, y: c.y, want: deriv.Hessian, accuracy: tolerance}
 			_, err2 := leadIn[*big.Float](many, e, len(c.y))
 			e.system = s.upTo(0)
 			want := &Track{Prediction: make([]float64, len(c.y)), Variance: make([]float64, len(c.y))}
@@ -70,7 +71,7 @@ func TestAnExplosiveStateBesideATrendHasItsLikelihoodOrAnError(t *testing.T) {
 	for _, a := range []float64{10, 1e6, 1e30, 1e200} {
 		s, y := new(builder).trend(3, 1).companion(1, a).system(), wiggle(50)
 		f := &Filter{Y: y}
-		got, err := f.Evaluate(t.Context(), s, Value)
+		got, err := f.Evaluate(t.Context(), s, deriv.Value)
 		if err != nil {
 			if a < 1e30 {
 				t.Errorf("a = %g: %v", a, err)

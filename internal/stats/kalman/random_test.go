@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"kalmanac/internal/stats/deriv"
 )
 
 // A family is a random model in which each entry is base · exp(rate·θ), so that all its
@@ -23,7 +25,7 @@ type movingEntry struct {
 
 func (f *family) at(θ []float64) *System {
 	s, p := f.shape, len(θ)
-	s.Jet = make([]Matrices, JetSize(p, 2))
+	s.Jet = make([]Matrices, deriv.JetSize(p, 2))
 	for _, e := range f.entries {
 		factor := 1.0
 		for i, rate := range e.rate {
@@ -40,9 +42,9 @@ func (f *family) at(θ []float64) *System {
 		}
 		add(0, 1)
 		for i, a := range e.rate {
-			add(First(i), a)
+			add(deriv.First(i), a)
 			for j, b := range e.rate[:i+1] {
-				add(Second(p, i, j), a*b)
+				add(deriv.Second(p, i, j), a*b)
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 )
 
 // A Simulator draws paths of a system. It serves one goroutine.
@@ -21,7 +22,7 @@ func NewSimulator(ctx context.Context, s *System) (*Simulator, error) {
 	s = s.upTo(0)
 	V0 := slices.Clone(s.Jet[0].V0)
 	for g, group := range s.Stationary {
-		c := calculus[arith.Pair]{arith.Double{}, ProductRule(0, 1)}
+		c := calculus[arith.Pair]{arith.Double{}, deriv.ProductRule(0, 1)}
 		V, err := stationaryVariance(ctx, c, s, g, tolerance/c.ops.Epsilon(), new(startRoom[arith.Pair]))
 		if loss, ok := errors.AsType[*lossError](err); ok {
 			err = loss.final

@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"kalmanac/internal/stats/arith"
+	"kalmanac/internal/stats/deriv"
 	"kalmanac/internal/stats/simd"
 )
 
@@ -62,12 +63,12 @@ func (s *sweep) row(matrix []float64, i int) []float64 { return matrix[i*s.w : (
 func (e *evaluation) sweep(from origin) error {
 	s := newSweep(e)
 	switch {
-	case e.want == Value:
+	case e.want == deriv.Value:
 		s.increments = newChandrasekhar(s, from.step)
 		return s.run(from, nil, nil)
-	case e.want == Scores || !tapeFits(e.system, len(e.y)):
+	case e.want == deriv.Scores || !tapeFits(e.system, len(e.y)):
 		return s.run(from, nil, newTangents(s, from))
-	case e.want == Gradient:
+	case e.want == deriv.Gradient:
 		return s.gradient(from)
 	}
 	tape := newTape(s, from.step)
@@ -128,7 +129,7 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 	s.restart(from)
 	if s.accuracy <= tolerance {
 		s.probe = newProbe(&s.layout, s.gauge.limit, from.jet[0].V0, from.inherited, s.arena)
-		if s.want == Hessian {
+		if s.want == deriv.Hessian {
 			s.probe.exposure = s.arena.zeros(s.m)
 		}
 	}

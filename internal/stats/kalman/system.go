@@ -11,6 +11,8 @@
 // and gives the other the steps that the sweep cannot do accurately.
 package kalman
 
+import "kalmanac/internal/stats/deriv"
+
 // An Entry is one number of a sparse matrix. Entries at the same place add up.
 type Entry struct {
 	Row, Col int
@@ -65,7 +67,7 @@ func timeVarying(lists ...[]Entry) bool {
 // upTo returns the system without its derivatives above the given order.
 func (s *System) upTo(order int) *System {
 	cut := *s
-	cut.Jet = s.Jet[:JetSize(s.Params, order)]
+	cut.Jet = s.Jet[:deriv.JetSize(s.Params, order)]
 	return &cut
 }
 

@@ -1,6 +1,9 @@
 package kalman
 
-import "kalmanac/internal/stats/simd"
+import (
+	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/simd"
+)
 
 // tangents are the first derivatives of S, carried beside a sweep. They give the scores.
 type tangents struct {
@@ -18,8 +21,8 @@ func newTangents(s *sweep, from origin) *tangents {
 	t := &tangents{sweep: s, p: p, derivative: make([]coefficients, p)}
 	t.dS, t.du, t.dr, t.dFS = s.arena.dirty(p*s.size()), s.arena.dirty(p*s.w), s.arena.dirty(p), s.arena.dirty(len(s.FS))
 	for i := range p {
-		t.derivative[i] = newCoefficients(&s.system.Jet[First(i)], &s.layout, s.arena)
-		s.fill(t.matrix(i), &from.jet[First(i)])
+		t.derivative[i] = newCoefficients(&s.system.Jet[deriv.First(i)], &s.layout, s.arena)
+		s.fill(t.matrix(i), &from.jet[deriv.First(i)])
 	}
 	return t
 }
@@ -72,8 +75,8 @@ func (t *tangents) update(n int, outcome outcome) {
 	k := t.K[t.m] // -e/r
 	for i, dr := range t.dr {
 		score := dr*(k*k-1/t.r)/2 - t.du[i*t.w+t.m]*k
-		if t.want != Hessian { // which has the gradient from its backward sweep
-			t.result.Jet[First(i)] += score
+		if t.want != deriv.Hessian { // which has the gradient from its backward sweep
+			t.result.Jet[deriv.First(i)] += score
 		}
 		if t.result.Scores != nil {
 			t.result.Scores[n*t.p+i] = score

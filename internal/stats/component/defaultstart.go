@@ -1,4 +1,4 @@
-package ssm
+package component
 
 import (
 	"errors"
@@ -10,6 +10,9 @@ import (
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
 	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 //lint:file-ignore ST1005 The messages begin with the names of matrices.
@@ -21,19 +24,19 @@ type transition struct {
 }
 
 // chooseStart makes all the states diffuse unless F is stable. It leaves a note if some of them could start stationary.
-func (p *part) chooseStart(t transition) error {
-	if slices.ContainsFunc(t.middle, func(v float64) bool { return !finite(v) }) {
+func chooseStart(p *model.Component, t transition) error {
+	if slices.ContainsFunc(t.middle, func(v float64) bool { return !numbers.Finite(v) }) {
 		return errors.New("F is not finite at the middle of the parameters' ranges (0 for Real, 1 for Variance), " +
 			"where the start is decided; list the diffuse states in Diffuse, or write []int{} for none")
 	}
-	F := mat.NewDense(p.states, p.states, t.middle)
+	F := mat.NewDense(p.States, p.States, t.middle)
 	if stable(F) {
 		return nil
 	}
-	p.diffuse = upTo(p.states)
-	if needed := mustBeDiffuse(F, t.links); len(needed) > 0 && len(needed) < p.states {
-		p.startNote = fmt.Sprintf("all its %d states start diffuse by default, although a block of %d is stationary. That costs observations and changes the estimates. To start that block stationary, write Diffuse: []int{%s}.",
-			p.states, p.states-len(needed), commas(needed))
+	p.Diffuse = numbers.UpTo(p.States)
+	if needed := mustBeDiffuse(F, t.links); len(needed) > 0 && len(needed) < p.States {
+		p.StartNote = fmt.Sprintf("all its %d states start diffuse by default, although a block of %d is stationary. That costs observations and changes the estimates. To start that block stationary, write Diffuse: []int{%s}.",
+			p.States, p.States-len(needed), commas(needed))
 	}
 	return nil
 }

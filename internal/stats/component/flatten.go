@@ -1,31 +1,35 @@
-package ssm
+package component
 
-import "fmt"
+import (
+	"fmt"
+
+	"kalmanac/internal/stats/model"
+)
 
 // A flattening lays a component's Matrices end to end, each by rows, so that they can be
 // differenced and compared as one vector.
 type flattening struct {
 	shape  shape // as the closure first returned them
 	sizes  shape // the same, with the G, R and X0 that may be left out
-	starts [matrixCount + 1]int
+	starts [model.MatrixCount + 1]int
 }
 
 // tables returns each matrix as a list of rows. X0 is one row here.
-func (m *Matrices) tables() (t [matrixCount][][]float64) {
-	t[matF], t[matG], t[matQ], t[matV0] = m.F, m.G, m.Q, m.V0
+func (m *Matrices) tables() (t [model.MatrixCount][][]float64) {
+	t[model.MatF], t[model.MatG], t[model.MatQ], t[model.MatV0] = m.F, m.G, m.Q, m.V0
 	if len(m.H) > 0 {
-		t[matH] = [][]float64{m.H}
+		t[model.MatH] = [][]float64{m.H}
 	}
 	if m.R != 0 {
-		t[matR] = [][]float64{{m.R}}
+		t[model.MatR] = [][]float64{{m.R}}
 	}
 	if len(m.X0) > 0 {
-		t[matX0] = [][]float64{m.X0}
+		t[model.MatX0] = [][]float64{m.X0}
 	}
 	return t
 }
 
-func sizeOf(id matrixID, rows [][]float64) (size, error) {
+func sizeOf(id model.MatrixID, rows [][]float64) (size, error) {
 	if len(rows) == 0 {
 		return size{}, nil
 	}
@@ -34,7 +38,7 @@ func sizeOf(id matrixID, rows [][]float64) (size, error) {
 			return size{}, fmt.Errorf("the rows of %v differ in length: %[1]v[0] has %d and %[1]v[%[3]d] has %d", id, len(rows[0]), i, len(row))
 		}
 	}
-	if id == matX0 {
+	if id == model.MatX0 {
 		return size{len(rows[0]), 1}, nil
 	}
 	return size{len(rows), len(rows[0])}, nil
@@ -42,14 +46,14 @@ func sizeOf(id matrixID, rows [][]float64) (size, error) {
 
 func newFlattening(m Matrices) (f flattening, err error) {
 	for id, rows := range m.tables() {
-		if f.shape[id], err = sizeOf(matrixID(id), rows); err != nil {
+		if f.shape[id], err = sizeOf(model.MatrixID(id), rows); err != nil {
 			return f, err
 		}
 	}
 	f.sizes = f.shape
-	f.sizes[matG], f.sizes[matR] = size{f.shape.states(), f.shape.shocks()}, size{1, 1}
-	if f.shape[matV0].given() {
-		f.sizes[matX0] = size{f.shape.states(), 1}
+	f.sizes[model.MatG], f.sizes[model.MatR] = size{f.shape.states(), f.shape.shocks()}, size{1, 1}
+	if f.shape[model.MatV0].given() {
+		f.sizes[model.MatX0] = size{f.shape.states(), 1}
 	}
 	for id, s := range f.sizes {
 		f.starts[id+1] = f.starts[id] + s.rows*s.cols
@@ -59,9 +63,9 @@ func newFlattening(m Matrices) (f flattening, err error) {
 
 // flatten copies the matrices, or a derivative of them, into a new vector.
 func (f *flattening) flatten(m Matrices, derivative bool) ([]float64, error) {
-	flat := make([]float64, f.starts[matrixCount])
+	flat := make([]float64, f.starts[model.MatrixCount])
 	for k, rows := range m.tables() {
-		id, into := matrixID(k), flat[f.starts[k]:]
+		id, into := model.MatrixID(k), flat[f.starts[k]:]
 		got, err := sizeOf(id, rows)
 		switch want := f.sizes[id]; {
 		case err != nil:
@@ -74,10 +78,10 @@ func (f *flattening) flatten(m Matrices, derivative bool) ([]float64, error) {
 			return nil, fmt.Errorf("there is a %v, but Matrices first gave none: always give it, with zeros where need be", id)
 		case got.given():
 			return nil, fmt.Errorf("%v is %v, but must be %v, the shape that Matrices first gave", id, got, want)
-		case derivative || id == matR || id == matX0:
+		case derivative || id == model.MatR || id == model.MatX0:
 		case f.shape[id].given():
 			return nil, fmt.Errorf("%v is missing, but Matrices first gave one: always give it, with zeros where need be", id)
-		case id == matG:
+		case id == model.MatG:
 			for i := range want.cols {
 				into[i*want.cols+i] = 1
 			}
@@ -87,7 +91,7 @@ func (f *flattening) flatten(m Matrices, derivative bool) ([]float64, error) {
 }
 
 // place says which entry is number k of the vector.
-func (f *flattening) place(k int) (id matrixID, row, col int) {
+func (f *flattening) place(k int) (id model.MatrixID, row, col int) {
 	for k >= f.starts[id+1] {
 		id++
 	}
@@ -96,11 +100,11 @@ func (f *flattening) place(k int) (id matrixID, row, col int) {
 }
 
 // goEntry names an entry as Go indexes it.
-func goEntry(id matrixID, row, col int) string {
+func goEntry(id model.MatrixID, row, col int) string {
 	switch id {
-	case matR:
+	case model.MatR:
 		return "R"
-	case matH, matX0:
+	case model.MatH, model.MatX0:
 		return fmt.Sprintf("%v[%d]", id, row+col)
 	}
 	return fmt.Sprintf("%v[%d][%d]", id, row, col)

@@ -10,20 +10,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"kalmanac/internal/show/table"
+	"kalmanac/internal/stats/limit"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
-
-// Constant returns a mean that never changes, for a model whose other components have the mean
-// zero, as [AR], [ARMA] and [Cycle] do. It starts diffuse, and a fit shows its estimate.
-func Constant() Component {
-	return builtin(func() (*part, error) {
-		p := regression("constant", "Constant()", []string{""}, func(on timeline) ([][]float64, error) {
-			return [][]float64{slices.Repeat([]float64{1}, on.steps)}, nil
-		})
-		p.trend = true
-		p.fromFirst = func(x0, _ []float64, mean float64) { x0[0] = mean }
-		return p, nil
-	})
-}
 
 // plainMean is how many standard errors from zero the mean of the data must be to get a note.
 const plainMean = 5
@@ -32,11 +22,11 @@ const plainMean = 5
 // tell, because a root near 1 takes the place of the mean.
 func (w *worker) meanNotes(values []float64) ([]string, error) {
 	m := w.model
-	if m.start.kind != defaultStart || slices.ContainsFunc(m.parts, func(p *part) bool { return p.trend || p.ownStart }) {
+	if m.Start.Kind != model.DefaultStart || slices.ContainsFunc(m.Components, func(p *model.Component) bool { return p.Trend || p.OwnStart }) {
 		return nil, nil
 	}
 	rest, ones, err := w.lessDiffuseEffects(values)
-	if len(rest) < 3 || largest(ones) < 1e-6 || err != nil {
+	if len(rest) < 3 || numbers.Largest(ones) < 1e-6 || err != nil {
 		return nil, err
 	}
 	mean := floats.Dot(ones, rest) / floats.Dot(ones, ones)
@@ -53,13 +43,13 @@ func (w *worker) meanNotes(values []float64) ([]string, error) {
 // lessDiffuseEffects returns the observed values, and a constant, less what the diffuse states
 // can fit of them. It returns nothing where that would take too much memory.
 func (w *worker) lessDiffuseEffects(values []float64) (y, ones []float64, err error) {
-	y = observed(w.data)
+	y = numbers.Observed(w.data)
 	ones = slices.Repeat([]float64{1}, len(y))
 	system, err := w.assemble(values, nil, 0)
 	if err != nil || len(system.Diffuse) == 0 {
 		return y, ones, err
 	}
-	if 32*float64(len(w.data))*float64(len(system.Diffuse)) > maxMemory {
+	if 32*float64(len(w.data))*float64(len(system.Diffuse)) > limit.Memory {
 		return nil, nil, nil
 	}
 	design, err := system.DiffuseDesign(w.ctx, system.Diffuse, len(w.data))
@@ -70,16 +60,16 @@ func (w *worker) lessDiffuseEffects(values []float64) (y, ones []float64, err er
 	for j, path := range design {
 		var column []float64
 		for n, v := range w.data {
-			if finite(v) {
+			if numbers.Finite(v) {
 				column = append(column, path[n])
 			}
 		}
-		if length := floats.Norm(column, 2); length > 1e-150 && finite(length) {
+		if length := floats.Norm(column, 2); length > 1e-150 && numbers.Finite(length) {
 			X.SetCol(j, floats.ScaleTo(column, 1/length, column))
 		}
 	}
 	Y.SetCol(0, y)
 	Y.SetCol(1, ones)
-	_, rest := leastSquares(X, Y)
+	_, rest := numbers.LeastSquares(X, Y)
 	return mat.Col(nil, 0, rest), mat.Col(nil, 1, rest), nil
 }

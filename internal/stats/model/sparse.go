@@ -1,4 +1,4 @@
-package ssm
+package model
 
 import (
 	"slices"
@@ -9,7 +9,7 @@ import (
 // combined returns an entry at a's place, whose value at each step is op of a's and b's.
 func combined(a, b kalman.Entry, op func(x, y float64) float64) kalman.Entry {
 	if a.Path == nil && b.Path == nil {
-		return entry(a.Row, a.Col, op(a.Value, b.Value))
+		return Entry(a.Row, a.Col, op(a.Value, b.Value))
 	}
 	path := make([]float64, max(len(a.Path), len(b.Path)))
 	for n := range path {
@@ -18,12 +18,12 @@ func combined(a, b kalman.Entry, op func(x, y float64) float64) kalman.Entry {
 	return kalman.Entry{Row: a.Row, Col: a.Col, Path: path}
 }
 
-func product(a, b kalman.Entry) kalman.Entry {
+func Product(a, b kalman.Entry) kalman.Entry {
 	return combined(a, b, func(x, y float64) float64 { return x * y })
 }
 
-// addTimesTransposed adds a bᵀ to dst, which keeps one entry for each place.
-func addTimesTransposed(dst, a, b []kalman.Entry) []kalman.Entry {
+// AddTimesTransposed adds a bᵀ to dst, which keeps one entry for each place.
+func AddTimesTransposed(dst, a, b []kalman.Entry) []kalman.Entry {
 	var places map[[2]int]int // worth its cost only for large matrices
 	if len(dst)+len(a)*len(b) > 200 {
 		places = make(map[[2]int]int, len(dst))
@@ -36,7 +36,7 @@ func addTimesTransposed(dst, a, b []kalman.Entry) []kalman.Entry {
 			if a[i].Col != b[j].Col {
 				continue
 			}
-			e := product(a[i], b[j])
+			e := Product(a[i], b[j])
 			e.Col = b[j].Row
 			at := places[[2]int{e.Row, e.Col}] - 1
 			if places == nil {

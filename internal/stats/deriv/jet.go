@@ -1,8 +1,6 @@
-package kalman
-
-import "kalmanac/internal/stats/arith"
-
-// A jet is a quantity followed by its first derivatives and then by its second ones.
+// Package deriv lays out a jet, which is a quantity followed by its first derivatives and
+// then by its second ones, and gives the product rule for jets.
+package deriv
 
 // JetSize returns the length of a jet of the given order, 0 to 2, in p parameters.
 func JetSize(p, order int) int {
@@ -54,57 +52,15 @@ func productRule(p, size int) [][]Split {
 	return rule
 }
 
-// calculus does arithmetic on jets.
-type calculus[T any] struct {
-	ops  arith.Ops[T]
-	rule [][]Split
-}
+// A Want says how much to compute. Each includes those before it.
+type Want int
 
-func (c calculus[T]) mul(dst, a, b []T) {
-	for k, splits := range c.rule {
-		var sum T
-		for _, s := range splits {
-			sum = c.ops.MulAdd(sum, a[s.Left], b[s.Right])
-		}
-		dst[k] = sum
-	}
-}
+const (
+	Value    Want = iota
+	Gradient      // by a backward sweep, at a cost that does not grow with the parameters
+	Scores
+	Hessian
+)
 
-// inv solves a · dst = 1, one derivative after another.
-func (c calculus[T]) inv(dst, a []T) {
-	dst[0] = c.ops.Inv(a[0])
-	for k := 1; k < len(c.rule); k++ {
-		var sum T
-		for _, s := range c.rule[k][:len(c.rule[k])-1] {
-			sum = c.ops.MulAdd(sum, a[s.Left], dst[s.Right])
-		}
-		dst[k] = c.ops.Neg(arith.Mul(c.ops, sum, dst[0]))
-	}
-}
-
-// addScaled adds factor · a · x to the vector dst.
-func (c calculus[T]) addScaled(dst [][]T, factor float64, a []T, x [][]T) {
-	for k, splits := range c.rule {
-		for _, s := range splits {
-			c.ops.AddScaled(dst[k], arith.Mul(c.ops, c.ops.Of(factor), a[s.Left]), x[s.Right])
-		}
-	}
-}
-
-// subOuter takes a bᵀ from the matrix dst.
-func (c calculus[T]) subOuter(dst [][][]T, a, b [][]T) {
-	for k, splits := range c.rule {
-		for _, s := range splits {
-			subOuter(c.ops, dst[k], a[s.Left], b[s.Right])
-		}
-	}
-}
-
-func matrixJet[T any](size, rows, columns int) [][][]T {
-	all := arith.Matrix[T](size*rows, columns)
-	jet := make([][][]T, size)
-	for k := range jet {
-		jet[k] = all[k*rows:][:rows]
-	}
-	return jet
-}
+// Order returns the highest derivative of the system that is needed.
+func (w Want) Order() int { return [...]int{0, 1, 1, 2}[w] }

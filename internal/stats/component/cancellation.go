@@ -1,9 +1,12 @@
-package ssm
+package component
 
 import (
 	"fmt"
 	"math"
 	"slices"
+
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 // blurred is the relative error in a formula's derivative that gets a note.
@@ -11,22 +14,22 @@ const blurred = 1e-6
 
 // cancellations notes the derivative that loses most digits at the values p, as those of
 // (1 - exp(-a))/a do near 0. They are exact as formulas, but are computed in float64.
-func (c *parsedFormula) cancellations(on timeline, p []float64, free []int) (notes []string, err error) {
-	if on.steps == 0 { // there is no series
+func (c *parsedFormula) cancellations(on model.Timeline, p []float64, free []int) (notes []string, err error) {
+	if on.Steps == 0 { // there is no series
 		return nil, nil
 	}
-	on.blind = new([]int)
+	on.Missing = new([]int)
 	covariates, err := c.align(on)
 	if err != nil {
 		return nil, err
 	}
 	worst := blurred
-	for _, d := range derivativesIn(free) {
+	for _, d := range model.DerivativesIn(free) {
 		s := c.sheets[d]
 		if s == nil {
 			continue
 		}
-		for g, steps := range []int{1, on.steps} {
+		for g, steps := range []int{1, on.Steps} {
 			group := [...]*cellGroup{&s.static, &s.mixed}[g]
 			if k, share := group.leastAccurate(p, steps, covariates); share > worst {
 				e := group.cells[k]
@@ -35,7 +38,7 @@ func (c *parsedFormula) cancellations(on timeline, p []float64, free []int) (not
 			}
 		}
 	}
-	return notes, on.ctx.Err()
+	return notes, on.Ctx.Err()
 }
 
 // leastAccurate returns the cell with most rounding, as a share of its largest value.
@@ -48,7 +51,7 @@ func (g *cellGroup) leastAccurate(p []float64, steps int, covariates [][]float64
 	for n := 1; n <= steps; n += 1 + steps/sampled {
 		run.At(n, covariates)
 		for k, rounding := range run.Rounding() {
-			sizes[k], shares[k] = largest([]float64{sizes[k], run.Value(k)}), largest([]float64{shares[k], rounding})
+			sizes[k], shares[k] = numbers.Largest([]float64{sizes[k], run.Value(k)}), numbers.Largest([]float64{shares[k], rounding})
 		}
 	}
 	for k, size := range sizes {

@@ -1,4 +1,4 @@
-package ssm
+package component
 
 import (
 	"errors"
@@ -8,32 +8,14 @@ import (
 	"strings"
 
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
 )
 
 //lint:file-ignore ST1005 The messages begin with the names of matrices.
 
 // What the components that a user writes have in common: their shapes, the choice of
 // their start, and the checks of their variances.
-
-// A matrixID is one of a component's matrices.
-type matrixID int
-
-const (
-	matF matrixID = iota
-	matG
-	matQ
-	matH
-	matR
-	matX0
-	matV0
-	matrixCount
-)
-
-func (id matrixID) String() string { return [...]string{"F", "G", "Q", "H", "R", "X0", "V0"}[id] }
-
-func (b *block) matrix(id matrixID) *[]kalman.Entry {
-	return [...]*[]kalman.Entry{&b.F, &b.G, &b.Q, &b.H, &b.R, &b.X0, &b.V0}[id]
-}
 
 // A size is that of a matrix. The zero size stands for one that is left out.
 type size struct{ rows, cols int }
@@ -43,23 +25,23 @@ func (s size) given() bool { return s.rows > 0 }
 func (s size) String() string { return fmt.Sprintf("%d×%d", s.rows, s.cols) }
 
 // A shape is the sizes of a component's matrices as they were written. X0 is a column.
-type shape [matrixCount]size
+type shape [model.MatrixCount]size
 
-func (s shape) states() int { return s[matF].rows }
-func (s shape) shocks() int { return s[matQ].rows }
+func (s shape) states() int { return s[model.MatF].rows }
+func (s shape) shocks() int { return s[model.MatQ].rows }
 
 // check reports matrices that do not fit together.
 func (s shape) check() error {
-	m, F, G, Q, H := s.states(), s[matF], s[matG], s[matQ], s[matH]
+	m, F, G, Q, H := s.states(), s[model.MatF], s[model.MatG], s[model.MatQ], s[model.MatH]
 	switch {
-	case s[matR].given() && s[matR] != size{1, 1}:
-		return fmt.Errorf("R is %v, but must be one number, as there is one observation at a time", s[matR])
-	case !F.given() && s != (shape{matR: {1, 1}}):
+	case s[model.MatR].given() && s[model.MatR] != size{1, 1}:
+		return fmt.Errorf("R is %v, but must be one number, as there is one observation at a time", s[model.MatR])
+	case !F.given() && s != (shape{model.MatR: {1, 1}}):
 		return errors.New("F is missing: it takes the states from one time to the next")
 	case !F.given():
 		return nil // observation noise alone
-	case m > maxStates || Q.rows > maxStates:
-		return fmt.Errorf("F is %v and Q is %v, and the limit is %d states", F, Q, maxStates)
+	case m > model.MaxStates || Q.rows > model.MaxStates:
+		return fmt.Errorf("F is %v and Q is %v, and the limit is %d states", F, Q, model.MaxStates)
 	case F.cols != m:
 		return fmt.Errorf("F is %v, but must be square, with a row and a column for each state", F)
 	case !H.given():
@@ -74,66 +56,66 @@ func (s shape) check() error {
 		return fmt.Errorf("G is %v, but F is %v and Q is %v, so G must be %v", G, F, Q, size{m, Q.rows})
 	case !G.given() && Q.given() && Q.rows != m:
 		return fmt.Errorf("Q is %v, but F is %v: make Q %[2]v, or give a %v G that says which states the disturbances enter", Q, F, size{m, Q.rows})
-	case s[matX0].given() && s[matX0] != size{m, 1}:
-		return fmt.Errorf("X0 is %v, but F is %v, so X0 must be a list of %d", s[matX0], F, m)
-	case s[matX0].given() && !s[matV0].given():
+	case s[model.MatX0].given() && s[model.MatX0] != size{m, 1}:
+		return fmt.Errorf("X0 is %v, but F is %v, so X0 must be a list of %d", s[model.MatX0], F, m)
+	case s[model.MatX0].given() && !s[model.MatV0].given():
 		return errors.New("X0 is given, but V0 is missing: write zeros for a start that is known exactly")
-	case s[matV0].given() && s[matV0] != F:
-		return fmt.Errorf("V0 is %v, but must be %v, as F is", s[matV0], F)
+	case s[model.MatV0].given() && s[model.MatV0] != F:
+		return fmt.Errorf("V0 is %v, but must be %v, as F is", s[model.MatV0], F)
 	}
 	return nil
 }
 
 // identityG returns the entries of a G that was left out.
 func (s shape) identityG() (G []kalman.Entry) {
-	if !s[matG].given() {
+	if !s[model.MatG].given() {
 		for i := range s.shocks() {
-			G = append(G, entry(i, i, 1))
+			G = append(G, model.Entry(i, i, 1))
 		}
 	}
 	return G
 }
 
 // declared returns the middles of the parameters' ranges, or the mistake in a declaration.
-func declared(name string, params []Param) (middle []float64, err error) {
+func declared(name string, params []model.Param) (middle []float64, err error) {
 	if strings.TrimSpace(name) == "" {
 		return nil, errors.New("a component has no Name; its parameters are called after it")
 	}
-	if len(params) > maxParams {
-		return nil, fmt.Errorf("%s: it has %d parameters, and the limit is %d", name, len(params), maxParams)
+	if len(params) > model.MaxParams {
+		return nil, fmt.Errorf("%s: it has %d parameters, and the limit is %d", name, len(params), model.MaxParams)
 	}
 	for _, p := range params {
-		if err := p.validate(); err != nil {
+		if err := p.Validate(); err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
-		middle = append(middle, p.middle())
+		middle = append(middle, p.Middle())
 	}
 	return middle, nil
 }
 
 // customPart describes a user's component. Where diffuse is nil, it is decided from F.
-func customPart(name string, params []Param, s shape, diffuse []int, F func() transition) (*part, error) {
-	p := &part{
-		name: name, label: name, params: slices.Clone(params), states: s.states(), shocks: s.shocks(),
-		diffuse: diffuse, ownStart: s[matV0].given(), written: true,
+func customPart(name string, params []model.Param, s shape, diffuse []int, F func() transition) (*model.Component, error) {
+	p := &model.Component{
+		Name: name, Label: name, Params: slices.Clone(params), States: s.states(), Shocks: s.shocks(),
+		Diffuse: diffuse, OwnStart: s[model.MatV0].given(), Written: true,
 	}
-	if diffuse != nil || p.ownStart || p.states == 0 {
+	if diffuse != nil || p.OwnStart || p.States == 0 {
 		return p, nil
 	}
-	return p, p.chooseStart(F())
+	return p, chooseStart(p, F())
 }
 
 // A wording speaks of a component as its author wrote it.
 type wording struct {
-	params []Param
-	entry  func(id matrixID, row, col int) string
+	params []model.Param
+	entry  func(id model.MatrixID, row, col int) string
 }
 
 // values returns "a = 1, b = 2".
 func (w wording) values(p []float64) string {
 	var words []string
 	for i, param := range w.params {
-		words = append(words, fmt.Sprintf("%s = %.9g", param.name, p[i]))
+		words = append(words, fmt.Sprintf("%s = %.9g", param.Name, p[i]))
 	}
 	return strings.Join(words, ", ")
 }
@@ -151,48 +133,48 @@ func (w wording) where(p []float64, n int) string {
 }
 
 // derivative names a derivative of an entry.
-func (w wording) derivative(d derivative, entry string) string {
+func (w wording) derivative(d model.Derivative, entry string) string {
 	switch {
-	case d.i < 0:
+	case d.I < 0:
 		return entry
-	case d.j < 0:
-		return fmt.Sprintf("the first derivative of %s in %s", entry, w.params[d.i].name)
-	case d.i == d.j:
-		return fmt.Sprintf("the second derivative of %s in %s", entry, w.params[d.i].name)
+	case d.J < 0:
+		return fmt.Sprintf("the first derivative of %s in %s", entry, w.params[d.I].Name)
+	case d.I == d.J:
+		return fmt.Sprintf("the second derivative of %s in %s", entry, w.params[d.I].Name)
 	}
-	return fmt.Sprintf("the second derivative of %s in %s and %s", entry, w.params[d.i].name, w.params[d.j].name)
+	return fmt.Sprintf("the second derivative of %s in %s and %s", entry, w.params[d.I].Name, w.params[d.J].Name)
 }
 
 // admit reports a block with a number that is not finite, or a variance that is none.
-func (w wording) admit(b *block, p []float64, d derivative) error {
-	for id := range matrixCount {
-		entries := *b.matrix(id)
+func (w wording) admit(b *model.Block, p []float64, d model.Derivative) error {
+	for id := range model.MatrixCount {
+		entries := *b.Matrix(id)
 		for _, e := range entries {
-			n := slices.IndexFunc(e.Path, func(v float64) bool { return !finite(v) })
-			if n >= 0 || !finite(e.Value) {
+			n := slices.IndexFunc(e.Path, func(v float64) bool { return !numbers.Finite(v) })
+			if n >= 0 || !numbers.Finite(e.Value) {
 				err := fmt.Errorf("%s is %v, not a finite number%s", w.derivative(d, w.entry(id, e.Row, e.Col)), e.At(n), w.where(p, n+1))
-				if d != undifferentiated {
-					err = slopeError{err}
+				if d != model.Undifferentiated {
+					err = model.DerivativeError{Err: err}
 				}
-				return valueError{err}
+				return model.ValueError{Err: err}
 			}
 		}
-		if id != matQ && id != matR && id != matV0 {
+		if id != model.MatQ && id != model.MatR && id != model.MatV0 {
 			continue
 		}
 		if err := w.admitVariance(id, entries, p, d); err != nil {
-			return valueError{err}
+			return model.ValueError{Err: err}
 		}
 	}
 	return nil
 }
 
-func (w wording) admitVariance(id matrixID, entries []kalman.Entry, p []float64, d derivative) error {
+func (w wording) admitVariance(id model.MatrixID, entries []kalman.Entry, p []float64, d model.Derivative) error {
 	order, steps, plain := 0, 0, true
 	for _, e := range entries {
 		order, steps = max(order, e.Row+1, e.Col+1), max(steps, len(e.Path))
 		negative := e.Value < 0 || e.Path != nil && slices.Min(e.Path) < 0
-		plain = plain && e.Row == e.Col && !(negative && d == undifferentiated)
+		plain = plain && e.Row == e.Col && !(negative && d == model.Undifferentiated)
 	}
 	if plain {
 		return nil
@@ -208,8 +190,8 @@ func (w wording) admitVariance(id matrixID, entries []kalman.Entry, p []float64,
 			v[e.Row][e.Col], largest = e.At(n), max(largest, math.Abs(e.At(n)))
 		}
 		var err error
-		if d == undifferentiated {
-			err = checkVarianceAs(id.String(), at, v)
+		if d == model.Undifferentiated {
+			err = model.CheckVarianceAs(id.String(), at, v)
 		} else { // a matrix can be symmetric at these values alone
 			for _, e := range entries {
 				if x, y := v[e.Row][e.Col], v[e.Col][e.Row]; math.Abs(x-y) > 1e-6*largest {
@@ -222,15 +204,4 @@ func (w wording) admitVariance(id matrixID, entries []kalman.Entry, p []float64,
 		}
 	}
 	return nil
-}
-
-// addPath appends an entry that may change with time, as a constant if it does not.
-func addPath(dst []kalman.Entry, row, col int, path []float64) []kalman.Entry {
-	switch {
-	case slices.ContainsFunc(path, func(v float64) bool { return v != path[0] }):
-		return append(dst, kalman.Entry{Row: row, Col: col, Path: path})
-	case path[0] != 0:
-		return append(dst, entry(row, col, path[0]))
-	}
-	return dst
 }

@@ -1,0 +1,15 @@
+// Package limit refuses work that is too large, before it begins.
+package limit
+
+import "fmt"
+
+// Memory is the most that one computation may need, in bytes.
+const Memory = 4 << 30
+
+// CheckMemory refuses work that needs more than maxMemory for that many numbers.
+func CheckMemory(work string, numbers float64) error {
+	if 8*numbers > Memory {
+		return fmt.Errorf("%s would need about %.0f GB of memory, and the limit is %d GB", work, 8*numbers/(1<<30), Memory>>30)
+	}
+	return nil
+}

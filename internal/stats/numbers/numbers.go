@@ -1,0 +1,48 @@
+// Package numbers holds the small operations on vectors and matrices that several rooms share.
+package numbers
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+func Finite(x float64) bool { return x-x == 0 }
+
+// Largest returns the largest absolute value, leaving out NaN.
+func Largest(rows ...[]float64) (size float64) {
+	for _, row := range rows {
+		for _, v := range row {
+			if math.Abs(v) > size {
+				size = math.Abs(v)
+			}
+		}
+	}
+	return size
+}
+
+// UpTo returns 0, 1, …, n-1.
+func UpTo(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+// Observed returns the values that are not missing.
+func Observed(y []float64) []float64 { return slices.DeleteFunc(slices.Clone(y), math.IsNaN) }
+
+// StepVariance returns the mean square of the series' steps, or 1 if it has none.
+func StepVariance(seen []float64) (mean float64) {
+	for i := 1; i < len(seen); i++ {
+		mean += (seen[i] - seen[i-1]) * (seen[i] - seen[i-1]) / float64(len(seen)-1)
+	}
+	return cmp.Or(mean, 1)
+}
+
+// Resized returns a slice of length n that keeps what s held, up to its capacity.
+func Resized[T any](s []T, n int) []T {
+	s = s[:cap(s)]
+	return slices.Grow(s, max(0, n-len(s)))[:n]
+}

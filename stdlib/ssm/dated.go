@@ -1,0 +1,13 @@
+package ssm
+
+import (
+	"kalmanac/internal/stats/model"
+	"kalmanac/stdlib/series"
+)
+
+// dated gives a series to the rooms below, which do not know the type.
+type dated struct{ series.Series }
+
+func (y dated) Step() string { return string(y.Frequency()) }
+
+func (y dated) OffsetOf(x model.Series) (int, error) { return y.Offset(x.(dated).Series) }
