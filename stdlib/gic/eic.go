@@ -54,7 +54,7 @@ func EIC(fit *ssm.Fitted, replications int, seed uint64, options ...ssm.Option) 
 	}
 	// A penalised fit is shrunk, and its replicates' fits would be shrunk twice.
 	world, err := fit, error(nil)
-	if fit.Name() != fit.Model().Name() {
+	if verdict.Of(fit).Penalised() {
 		world, err = ssm.Fit(fit.Model(), fit.Series(), with(onlyContext(options), ssm.From(fit.Params), ssm.Omit(fit.Omitted...))...)
 	}
 	if err != nil {

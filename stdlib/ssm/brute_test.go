@@ -106,7 +106,7 @@ func TestTheSearchIsNoWorseThanRandomStarts(t *testing.T) {
 				}
 				t.Logf("%.4f, reached by %d of %d random starts", fit.LogLik, reached, *bruteStarts)
 				if !fit.Converged || best.LogLik > fit.LogLik+2e-3 {
-					t.Errorf("%s: the search reached %.4f (%s) at %.4g, and a random start %.4f at %.4g", whole.Name(), fit.LogLik, fit.Stop, fit.values, best.LogLik, best.values)
+					t.Errorf("%s: the search reached %.4f (%s) at %.4g, and a random start %.4f at %.4g", whole.Name(), fit.LogLik, fit.Stop, fit.inner.Values(), best.LogLik, best.inner.Values())
 				}
 			})
 		}

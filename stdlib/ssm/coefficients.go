@@ -1,33 +1,32 @@
 package ssm
 
 import (
-	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/likelihood"
 	"kalmanac/internal/stats/model"
 )
 
 // coefficients returns the fit's constant effects, given its parameters.
 func (f *Fitted) coefficients() ([]Coefficient, error) {
-	if !slices.ContainsFunc(f.model.Components, (*model.Component).MayHaveCoefficients) {
+	if !slices.ContainsFunc(f.inner.Model.Components, (*model.Component).MayHaveCoefficients) {
 		return nil, nil
 	}
-	w, err := f.worker(context.Background())
+	w, values, err := start(f.public, f.y, f.estimates(), 0, nil)
 	if err != nil {
 		return nil, err
 	}
-	defer w.release()
+	defer w.Release()
 	var found []Coefficient
 	var states []int
 	offset := 0
-	for i, p := range f.model.Components {
-		var b model.Block
-		if err := w.sources[i](f.model.Local(nil, i, f.values), model.Undifferentiated, &b); err != nil {
-			return nil, fmt.Errorf("%s: %w", p.Name, err)
+	for i, p := range f.inner.Model.Components {
+		b, err := w.Block(i, values)
+		if err != nil {
+			return nil, err
 		}
 		for _, state := range p.Coefficients(&b) {
 			found, states = append(found, Coefficient{Name: strings.TrimSuffix(p.Name+"."+state.Name, ".")}), append(states, offset+state.State)
@@ -37,15 +36,11 @@ func (f *Fitted) coefficients() ([]Coefficient, error) {
 	if found == nil {
 		return nil, nil
 	}
-	system, err := w.assemble(f.values, nil, 0)
+	smoothed, err := w.Smooth(values, kalman.Request{Targets: likelihood.StateRows(states)})
 	if err != nil {
 		return nil, err
 	}
-	smoothed, err := w.filter.Smooth(w.ctx, system, kalman.Request{Targets: stateRows(states)})
-	if err != nil {
-		return nil, w.explain(err)
-	}
-	last := len(w.data) - 1
+	last := len(w.Data) - 1
 	for k := range found {
 		found[k].Estimate, found[k].StdErr = smoothed.Mean[k][last], math.Sqrt(smoothed.Var[k][last])
 	}

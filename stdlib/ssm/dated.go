@@ -1,6 +1,7 @@
 package ssm
 
 import (
+	"kalmanac/internal/borrow"
 	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
@@ -11,3 +12,5 @@ type dated struct{ series.Series }
 func (y dated) Step() string { return string(y.Frequency()) }
 
 func (y dated) OffsetOf(x model.Series) (int, error) { return y.Offset(x.(dated).Series) }
+
+func (y dated) View() []float64 { return borrow.Values(y.Series) }

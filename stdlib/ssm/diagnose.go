@@ -90,12 +90,12 @@ func (f *Fitted) residuals(options []Option) (series.Series, error) {
 		if err != nil {
 			return series.Series{}, err
 		}
-		defer w.release()
-		filtered, err := w.filtered(values, false)
+		defer w.Release()
+		pass, err := filtered(w, y, values, false)
 		if err != nil {
 			return series.Series{}, err
 		}
-		return filtered.Residuals(), nil
+		return pass.Residuals(), nil
 	}, options)
 }
 

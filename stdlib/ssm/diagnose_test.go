@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"kalmanac/internal/stats/estimate"
 	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
@@ -57,7 +58,7 @@ func TestAReplicateHasTheFitsResidualsInAnotherOrder(t *testing.T) {
 	replicate := must(fit.Resample(7))(t)
 	for n, e := range must(Filter(fit.Model(), replicate, fit.Params))(t).Residuals().Values() {
 		e = e*math.Sqrt(square-mean*mean) + mean
-		if math.IsNaN(e) != math.IsNaN(own[n]) || !math.IsNaN(e) && math.Abs(pool[nearest(pool, e)]-e) > 1e-9 {
+		if math.IsNaN(e) != math.IsNaN(own[n]) || !math.IsNaN(e) && math.Abs(pool[estimate.Nearest(pool, e)]-e) > 1e-9 {
 			t.Fatalf("residual %d is %g, which the fit does not have", n, e)
 		}
 	}

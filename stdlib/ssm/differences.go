@@ -12,7 +12,9 @@ import (
 	"kalmanac/internal/show/progress"
 	"kalmanac/internal/show/table"
 	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/likelihood"
 	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/objective"
 	"kalmanac/stdlib/series"
 )
 
@@ -46,24 +48,25 @@ func CentralDifferences(model *Model, y series.Series, params Params, step float
 	if err != nil {
 		return nil, err
 	}
-	defer w.release()
-	d := &Differences{}
-	if d.Exact, err = w.differentiate(values); err != nil {
+	defer w.Release()
+	exact, err := w.Differentiate(values)
+	if err != nil {
 		return nil, err
 	}
+	d := &Differences{Exact: derivativesOf(exact)}
 	if len(d.Exact.Names) == 0 {
 		return nil, errors.New("every parameter is fixed, so there is nothing to differentiate")
 	}
-	if d.Steps, err = w.steps(values, step); err != nil {
+	if d.Steps, err = steps(w, values, step); err != nil {
 		return nil, err
 	}
-	axes, _ := w.model.ThetaAxes(values)
+	axes, _ := w.Model().ThetaAxes(values)
 	d.ExactTime, err = quickest(func() error { // without the check of derivatives by hand
-		_, err := w.evaluate(values, axes, deriv.Hessian)
+		_, err := w.LogLik(values, axes, objective.Request{Want: deriv.Hessian})
 		return err
 	})
 	if err == nil {
-		d.Time, err = quickest(func() error { return w.difference(d, values) })
+		d.Time, err = quickest(func() error { return difference(w, d, values) })
 	}
 	if err != nil {
 		return nil, err
@@ -97,10 +100,10 @@ type nudge struct {
 }
 
 // nudged returns the log-likelihood a little way from the values.
-func (w *worker) nudged(values []float64, nudges ...nudge) (float64, error) {
+func nudged(w *likelihood.Evaluator, values []float64, nudges ...nudge) (float64, error) {
 	values = slices.Clone(values)
 	for _, n := range nudges {
-		p := w.model.Params[n.param]
+		p := w.Model().Params[n.param]
 		if p.Kind == model.VarianceKind {
 			values[n.param] *= math.Exp(n.by)
 		} else {
@@ -110,7 +113,7 @@ func (w *worker) nudged(values []float64, nudges ...nudge) (float64, error) {
 			return 0, err
 		}
 	}
-	result, err := w.evaluate(values, nil, deriv.Value)
+	result, err := w.LogLik(values, nil, likelihood.ValueOnly)
 	if err != nil {
 		return 0, err
 	}
@@ -118,10 +121,10 @@ func (w *worker) nudged(values []float64, nudges ...nudge) (float64, error) {
 }
 
 // steps returns one for each free parameter, such that three of it either way have a likelihood.
-func (w *worker) steps(values []float64, step float64) (steps []float64, err error) {
-	for _, i := range w.model.Free() {
+func steps(w *likelihood.Evaluator, values []float64, step float64) (steps []float64, err error) {
+	for _, i := range w.Model().Free() {
 		h := step
-		switch p := w.model.Params[i]; {
+		switch p := w.Model().Params[i]; {
 		case p.Kind == model.BetweenKind:
 			h *= p.Hi - p.Lo
 		case p.Kind == model.RealKind:
@@ -130,14 +133,14 @@ func (w *worker) steps(values []float64, step float64) (steps []float64, err err
 			h = 0
 		}
 		for tries := 0; ; tries, h = tries+1, h/10 {
-			if _, err = w.nudged(values, nudge{i, 3 * h}); err == nil {
-				_, err = w.nudged(values, nudge{i, -3 * h})
+			if _, err = nudged(w, values, nudge{i, 3 * h}); err == nil {
+				_, err = nudged(w, values, nudge{i, -3 * h})
 			}
 			if err == nil {
 				break
 			}
-			if tries == 8 || w.ctx.Err() != nil {
-				return nil, fmt.Errorf("there is no room for a difference in %s: %w", w.model.Params[i].Name, err)
+			if tries == 8 || w.Ctx.Err() != nil {
+				return nil, fmt.Errorf("there is no room for a difference in %s: %w", w.Model().Params[i].Name, err)
 			}
 		}
 		steps = append(steps, h)
@@ -146,14 +149,14 @@ func (w *worker) steps(values []float64, step float64) (steps []float64, err err
 }
 
 // difference sets the gradient and the Hessian of d, and counts the likelihoods.
-func (w *worker) difference(d *Differences, values []float64) (failure error) {
-	free := w.model.Free()
-	_, task := progress.Start(w.ctx, "Central differences", len(free))
+func difference(w *likelihood.Evaluator, d *Differences, values []float64) (failure error) {
+	free := w.Model().Free()
+	_, task := progress.Start(w.Ctx, "Central differences", len(free))
 	defer task.End()
 	at := func(nudges ...nudge) (logLik float64) {
 		if failure == nil {
 			d.Likelihoods++
-			logLik, failure = w.nudged(values, nudges...)
+			logLik, failure = nudged(w, values, nudges...)
 		}
 		return logLik
 	}

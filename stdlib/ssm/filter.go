@@ -3,7 +3,7 @@ package ssm
 import (
 	"math"
 
-	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/likelihood"
 	"kalmanac/internal/stats/limit"
 	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
@@ -17,8 +17,8 @@ func LogLik(model *Model, y series.Series, params Params, options ...Option) (fl
 	if err != nil {
 		return 0, err
 	}
-	defer w.release()
-	result, err := w.evaluate(values, nil, deriv.Value)
+	defer w.Release()
+	result, err := w.LogLik(values, nil, likelihood.ValueOnly)
 	if err != nil {
 		return 0, err
 	}
@@ -52,29 +52,29 @@ func Filter(model *Model, y series.Series, params Params, options ...Option) (*F
 	if err != nil {
 		return nil, err
 	}
-	defer w.release()
-	if err := limit.CheckMemory("keeping the filtered states", 2*float64(y.Len())*float64(w.model.States+5)); err != nil {
+	defer w.Release()
+	if err := limit.CheckMemory("keeping the filtered states", 2*float64(y.Len())*float64(w.Model().States+5)); err != nil {
 		return nil, err
 	}
-	return w.filtered(values, true)
+	return filtered(w, y, values, true)
 }
 
-func (w *worker) filtered(values []float64, states bool) (*Filtered, error) {
-	result, err := w.evaluate(values, nil, deriv.Value)
+func filtered(w *likelihood.Evaluator, y series.Series, values []float64, states bool) (*Filtered, error) {
+	result, err := w.LogLik(values, nil, likelihood.ValueOnly)
 	if err != nil {
 		return nil, err
 	}
-	track, err := w.filter.Track(w.ctx, &w.system, states)
+	track, err := w.Track(values, states)
 	if err != nil {
-		return nil, w.explain(err)
+		return nil, err
 	}
 	f := &Filtered{
 		LogLik: result.Jet[0], DiffuseLogLik: result.Jet[0] - result.LogFInf/2, Observations: result.Terms, Spent: result.Spent,
-		Predictions: Band{Mean: track.Prediction, Var: track.Variance, name: "prediction", y: w.y},
-		Errors:      make([]float64, len(w.data)), States: track.States, StateVars: track.StateVars, model: w.model,
+		Predictions: Band{Mean: track.Prediction, Var: track.Variance, name: "prediction", y: y},
+		Errors:      make([]float64, len(w.Data)), States: track.States, StateVars: track.StateVars, model: w.Model(),
 	}
-	w.blind.Hide(f.Predictions.Mean, f.Predictions.Var)
-	for n, y := range w.data {
+	w.Missing.Hide(f.Predictions.Mean, f.Predictions.Var)
+	for n, y := range w.Data {
 		f.Errors[n] = y - track.Prediction[n]
 	}
 	return f, nil

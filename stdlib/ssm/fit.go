@@ -4,9 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"kalmanac/internal/stats/deriv"
-	"kalmanac/internal/stats/model"
-	"kalmanac/internal/stats/optimize"
+	"kalmanac/internal/stats/estimate"
+	"kalmanac/internal/stats/verdict"
 	"kalmanac/stdlib/series"
 )
 
@@ -43,13 +42,9 @@ type Fitted struct {
 	Derivatives *Derivatives
 	Information *Information
 
-	model    *model.Model
-	public   *Model // the same
-	y        series.Series
-	values   []float64
-	settings settings  // those it was fitted with
-	heights  []float64 // of the maximised function, at the fit and at each of Maxima
-	outdated bool      // it was saved before fits maximised the marginal likelihood, and needs that
+	inner  *estimate.Fit
+	public *Model
+	y      series.Series
 
 	comparisonHandle
 }
@@ -58,12 +53,6 @@ type Fitted struct {
 type Maximum struct {
 	Params Params
 	LogLik float64
-}
-
-var stopWords = map[optimize.Stop]string{
-	optimize.Converged: "the gradient is zero and no direction curves upward",
-	optimize.Stalled:   "no step improves the fit, though the gradient is not zero; the maximum may be on a kink, or at the edge of where the model is defined",
-	optimize.Exhausted: "the fit was still improving at the limit of steps",
 }
 
 // Fit searches for the global maximum of the likelihood, on all cores. Its answer is the
@@ -75,104 +64,30 @@ var stopWords = map[optimize.Stop]string{
 // Where a parameter acts on a diffuse state, as the width of a gradual onset does, [LogLik]
 // would pull its estimate, and Fit maximises the marginal likelihood instead.
 func Fit(model *Model, y series.Series, options ...Option) (*Fitted, error) {
-	pr, err := newProblem(model, y, 0, options)
+	s := newSettings(options)
+	inner, err := estimate.Maximise(specOf(model), dated{y}, s.Settings, s.from)
 	if err != nil {
 		return nil, err
 	}
-	return pr.fit()
+	return fittedOf(inner, model, y), nil
 }
 
-func (pr *problem) fit() (*Fitted, error) {
-	given, err := pr.model.Partial(pr.from)
-	if err != nil {
-		return nil, err
-	}
-	pr.obstacle = new(obstacle)
-	w := pr.worker()
-	defer w.release()
-	free := pr.model.Free()
-	if len(free) == 0 {
-		return w.fitted([]peak{{values: given}})
-	}
-	scales, err := w.survey(given)
-	if err != nil {
-		return nil, err
-	}
-	if err := w.verifyStart(scales.defaults); err != nil {
-		return nil, err
-	}
-	if pr.target == targetByModel {
-		pr.target = w.targetAt(scales.defaults)
-	}
-	s := surface{w, newCoordinates(pr.model, free, scales.defaults, scales.units), scales}
-	peaks, err := s.peaks()
-	if err == nil {
-		peaks[0], err = s.sharpen(peaks[0])
-	}
-	if err != nil {
-		return nil, err
-	}
-	return w.fitted(peaks)
-}
-
-// peaks returns the end of the one climb, or the maxima that the search finds, highest first.
-func (s surface) peaks() ([]peak, error) {
-	if peaks, err := s.peaksByStandIn(); peaks != nil || err != nil {
-		return peaks, err
-	}
-	if s.from == nil {
-		return s.searchAll()
-	}
-	top, err := s.climbFrom(s.defaults)
-	return []peak{top}, err
-}
-
-// climbFrom makes one whole climb.
-func (s surface) climbFrom(values []float64) (peak, error) {
-	q, err := s.begin(s.point(values))
-	if q == nil && err == nil { // say why there is no likelihood
-		if _, err = s.objective(values, s.axes, deriv.Gradient); err == nil {
-			err = errors.New("the fit cannot start at these values: they are outside the bounds that it keeps to")
-		}
-	}
-	if err != nil {
-		return peak{}, err
-	}
-	return s.finish(q)
-}
-
-// fitted returns the result for the first of the peaks.
-func (w *worker) fitted(peaks []peak) (*Fitted, error) {
-	top, m := peaks[0], w.model
-	d, err := w.differentiate(top.values)
-	if err != nil {
-		return nil, err
-	}
-	if met := w.obstacle.text; met != "" && (w.from == nil || top.stop != optimize.Converged) {
-		d.Notes = append(d.Notes, "The fit could not go everywhere, and may have missed a higher maximum: "+met+".")
-	}
+func fittedOf(inner *estimate.Fit, public *Model, y series.Series) *Fitted {
 	f := &Fitted{
-		Params: m.Named(top.values), LogLik: d.LogLik, Converged: top.stop == optimize.Converged, Stop: stopWords[top.stop],
-		Derivatives: d, model: m, public: w.public, y: w.y, values: top.values, settings: w.settings,
+		Params: inner.Model.Named(inner.Values()), LogLik: inner.Derivatives.LogLik, Penalty: inner.Penalty,
+		Converged: inner.Converged, Stop: inner.Stop, Boundary: inner.Boundary,
+		Unidentified: slices.Clone(inner.Information.Unidentified), Omitted: inner.Omitted,
+		Derivatives: derivativesOf(inner.Derivatives), Information: informationOf(inner.Information),
+		inner: inner, public: public, y: y, comparisonHandle: verdict.NewHandle(inner.Compared()),
 	}
-	for _, i := range top.atBound {
-		if p := m.Params[i]; p.Kind == model.VarianceKind || !d.idle(slices.Index(d.Names, p.Name)) {
-			f.Boundary = append(f.Boundary, p.Name)
-		}
+	for _, other := range inner.Maxima[1:] {
+		f.Maxima = append(f.Maxima, Maximum{inner.Model.Named(other.Values), other.LogLik})
 	}
-	for _, other := range peaks[1:] {
-		result, err := w.evaluate(other.values, nil, deriv.Value)
-		if err == nil {
-			f.Maxima = append(f.Maxima, Maximum{m.Named(other.values), result.Jet[0]})
-		} else if model.UnlessValueError(err) != nil { // a peak of a stand-in may have no exact likelihood
-			return nil, err
-		}
-	}
-	if err := w.examine(f); err != nil {
-		return nil, err
-	}
-	return f, nil
+	return f
 }
+
+// comparisonHandle is embedded in a fit under this name, which exports nothing.
+type comparisonHandle = verdict.Handle
 
 // Model returns the model that was fitted.
 func (f *Fitted) Model() *Model {
@@ -190,6 +105,9 @@ func (f *Fitted) Series() series.Series {
 	return f.y
 }
 
+// estimates returns a copy of Params that the user cannot have changed.
+func (f *Fitted) estimates() Params { return f.inner.Model.Named(f.inner.Values()) }
+
 var errNoFit = errors.New("there is no fit; make one with ssm.Fit, and look at its error")
 
 // withFit calls one of the functions that take a model, a series and parameters.
@@ -197,7 +115,7 @@ func withFit[T any](f *Fitted, call func(*Model, series.Series, Params, ...Optio
 	if f.Model() == nil {
 		return result, errNoFit
 	}
-	return call(f.public, f.y, f.model.Named(f.values), append([]Option{Omit(f.settings.omit...)}, options...)...)
+	return call(f.public, f.y, f.estimates(), append([]Option{Omit(f.inner.Settings.Omit...)}, options...)...)
 }
 
 // Filter is [Filter] at the fitted parameters.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/likelihood"
 	"kalmanac/internal/stats/numbers"
 	"kalmanac/internal/testenv/reference"
 	"kalmanac/stdlib/series"
@@ -58,8 +58,8 @@ func TestAFitOnAnIllConditionedStartEndsAtTheExactMaximum(t *testing.T) {
 	model, y := New(Trend(2), Trigonometric(52.18, 5)), seasonalWalk(160, 52)
 	fit := must(Fit(model, y))(t)
 	w, values, _ := start(model, y, fit.Params, 0, nil)
-	defer w.release()
-	if !must(w.evaluate(values, nil, deriv.Value))(t).Widened {
+	defer w.Release()
+	if !must(w.LogLik(values, nil, likelihood.ValueOnly))(t).Widened {
 		t.Fatal("the start is well conditioned, so no stand-in was used")
 	}
 	if !fit.Converged || numbers.Largest(fit.Derivatives.Gradient) > 1e-6 || fit.Derivatives.Observations != 148 {

@@ -20,19 +20,15 @@ func Forecast(model *Model, y series.Series, params Params, h int, options ...Op
 	if err != nil {
 		return Band{}, err
 	}
-	defer w.release()
-	system, err := w.assemble(values, nil, 0)
+	defer w.Release()
+	track, err := w.Track(values, false)
 	if err != nil {
 		return Band{}, err
-	}
-	track, err := w.filter.Track(w.ctx, system, false)
-	if err != nil {
-		return Band{}, w.explain(err)
 	}
 	n := y.Len()
 	b := Band{Mean: slices.Clone(track.Prediction[n:]), Var: slices.Clone(track.Variance[n:]), name: "forecast", y: y, from: n}
 	if at := slices.IndexFunc(b.Mean, math.IsNaN); at >= 0 {
-		return Band{}, fmt.Errorf("there is no forecast for %s: it depends on a diffuse state that the series does not determine, because there are too few observations or an effect has not yet been seen", w.place(n+at))
+		return Band{}, fmt.Errorf("there is no forecast for %s: it depends on a diffuse state that the series does not determine, because there are too few observations or an effect has not yet been seen", w.Place(n+at))
 	}
 	return b, nil
 }

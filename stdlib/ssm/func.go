@@ -138,7 +138,7 @@ func UncheckedDerivatives(component Component, params Params, options ...Option)
 	if err != nil || p.Verify == nil {
 		return nil, err
 	}
-	notes, err := p.Verify(model.Timeline{Ctx: newSettings(options).ctx}, m.Local(nil, 0, values), numbers.UpTo(len(p.Params)))
+	notes, err := p.Verify(model.Timeline{Ctx: newSettings(options).Ctx}, m.Local(nil, 0, values), numbers.UpTo(len(p.Params)))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", p.Name, err)
 	}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"kalmanac/internal/stats/estimate"
 	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
@@ -50,7 +51,7 @@ func TestAnOnsetIsFittedAsByLeastSquares(t *testing.T) {
 	fit := must(Fit(onsetModel(), y))(t)
 	theta := []float64{fit.Params["onset.mid"], fit.Params["onset.width"], math.Log(fit.Params["noise.var"])}
 	marginal := func(theta []float64) float64 { return restricted(y, theta) }
-	wantClose(t, "the height", fit.heights[0], marginal(theta), 1e-10)
+	wantClose(t, "the height", fit.inner.Maxima[0].Height, marginal(theta), 1e-10)
 	wantClose(t, "LogLik", fit.LogLik, must(LogLik(fit.Model(), y, fit.Params))(t), 1e-12)
 	var hessian mat.SymDense
 	fd.Hessian(&hessian, marginal, theta, &fd.Settings{Formula: fd.Central, Step: 1e-3})
@@ -82,7 +83,7 @@ func TestAnOnsetsSandwichErrorsAreNearTheClassicalOnes(t *testing.T) {
 func TestAWidthOnItsBoundHasAnIntervalFromItsProfile(t *testing.T) {
 	fit := must(Fit(onsetModel(), onsetSeries(2, 0.01)))(t)
 	width, profile := must(fit.Estimates(0.95))(t).Rows[1], must(fit.Profile("onset.width", nil))(t)
-	if width.Note != atItsBound || !math.IsNaN(width.Classical.StdErr) || width.Classical.Lower != width.Value {
+	if width.Note != estimate.AtItsBound || !math.IsNaN(width.Classical.StdErr) || width.Classical.Lower != width.Value {
 		t.Fatalf("got %+v", width)
 	}
 	wantClose(t, "the upper end", width.Classical.Upper, profile.Upper, 1e-3)

@@ -40,10 +40,13 @@ func TestASearchTakesNoMoreWorkersThanTheMemoryHolds(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		axes, _ := model.spec.ThetaAxes(values)
-		if got := must(w.roomForHessians(values, axes))(t); got < want[0] || got > want[1] {
+		_, scales, err := w.Prepare(values)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := scales.MostWorkers; got < want[0] || got > want[1] {
 			t.Errorf("period %d: room for %d workers, want %d to %d", period, got, want[0], want[1])
 		}
-		w.release()
+		w.Release()
 	}
 }

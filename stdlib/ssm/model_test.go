@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"kalmanac/internal/stats/likelihood"
 	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
@@ -124,7 +125,8 @@ func TestAVarianceOfExactlyZeroIsTheLimitOfSmallOnes(t *testing.T) {
 	zero := must(Differentiate(model, y, params))(t)
 	params["ar.var"] = 1e-200
 	tiny := must(Differentiate(model, y, params))(t)
-	if zero.LogLik != tiny.LogLik || !mat.EqualApprox(zero.Hessian, tiny.Hessian, 1e-12) || !zero.idle(1) || !zero.idle(2) || zero.idle(0) {
+	idle := (&likelihood.Derivatives{Gradient: zero.Gradient, Hessian: zero.Hessian, Scores: zero.Scores}).Idle
+	if zero.LogLik != tiny.LogLik || !mat.EqualApprox(zero.Hessian, tiny.Hessian, 1e-12) || !idle(1) || !idle(2) || idle(0) {
 		t.Errorf("at zero\n%v\nand just above\n%v", zero, tiny)
 	}
 }

@@ -4,23 +4,21 @@ import (
 	"context"
 	"maps"
 	"slices"
+
+	"kalmanac/internal/stats/likelihood"
+	"kalmanac/stdlib/series"
 )
 
 // An Option adjusts a computation. A function ignores those that do not concern it.
 type Option struct{ apply func(*settings) }
 
 type settings struct {
-	ctx     context.Context
-	from    Params // nil for a global search
-	omit    []int
-	forward bool
-	target  target
-
-	penalties []weighted
+	likelihood.Settings
+	from Params // nil for a global search
 }
 
 func newSettings(options []Option) settings {
-	s := settings{ctx: context.Background()}
+	s := settings{Settings: likelihood.Settings{Ctx: context.Background()}}
 	for _, o := range options {
 		if o.apply != nil {
 			o.apply(&s)
@@ -34,13 +32,13 @@ func newSettings(options []Option) settings {
 func Context(ctx context.Context) Option {
 	return Option{func(s *settings) {
 		if ctx != nil {
-			s.ctx = ctx
+			s.Ctx = ctx
 		}
 	}}
 }
 
 // ContextOf returns the context that the options give, for work that is built on this package.
-func ContextOf(options ...Option) context.Context { return newSettings(options).ctx }
+func ContextOf(options ...Option) context.Context { return newSettings(options).Ctx }
 
 // From makes [Fit] climb once from the given values, in place of a global search.
 // Parameters that are left out start from values taken from the data.
@@ -54,10 +52,24 @@ func From(params Params) Option {
 // values they still inform the later predictions. Positions count from 0.
 func Omit(positions ...int) Option {
 	positions = slices.Clone(positions)
-	return Option{func(s *settings) { s.omit = append(s.omit, positions...) }}
+	return Option{func(s *settings) { s.Omit = append(s.Omit, positions...) }}
 }
 
 // ForwardFilter computes with the paper's differential filter, which carries every first
 // and second derivative of the state. It is a check on the default method: the results
 // are the same, at a cost that grows with the square of the number of parameters.
-func ForwardFilter() Option { return Option{func(s *settings) { s.forward = true }} }
+func ForwardFilter() Option { return Option{func(s *settings) { s.Forward = true }} }
+
+// start is the common beginning of the functions that take a model, a series and parameters.
+// The evaluator must be released.
+func start(m *Model, y series.Series, params Params, beyond int, options []Option) (*likelihood.Evaluator, []float64, error) {
+	pr, err := likelihood.New(specOf(m), dated{y}, beyond, newSettings(options).Settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	values, err := pr.Model().Values(params)
+	if err != nil {
+		return nil, nil, err
+	}
+	return pr.NewEvaluator(), values, nil
+}

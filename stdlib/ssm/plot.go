@@ -94,7 +94,7 @@ func (p *Profile) Plot() *chart.Chart {
 	if p == nil || p.fit == nil {
 		return nothingToDraw("Profile")
 	}
-	x := newRuler(p.fit.model, p.Name, p.Values)
+	x := newRuler(p.fit.inner.Model, p.Name, p.Values)
 	var peaks []chart.Peak
 	for _, m := range p.Maxima {
 		peaks = append(peaks, chart.Peak{X: x.place(m), Value: m.LogLik})
@@ -111,7 +111,7 @@ func (s *Surface) Plot() *chart.Chart {
 	if s == nil || s.fit == nil {
 		return nothingToDraw("Surface")
 	}
-	x, y := newRuler(s.fit.model, s.XName, s.X), newRuler(s.fit.model, s.YName, s.Y)
+	x, y := newRuler(s.fit.inner.Model, s.XName, s.X), newRuler(s.fit.inner.Model, s.YName, s.Y)
 	var peaks []chart.Peak
 	for _, m := range s.Maxima {
 		peak := chart.Peak{X: x.place(m), Y: y.place(m), Value: m.LogLik}

@@ -14,7 +14,7 @@ func TestTheWeakPriorIsItsFormulaWithItsDerivatives(t *testing.T) {
 	written := PenaltyFormula("-log(1 - (2*cycle.rho - 1)^2) - log(1 - (2*cycle.freq/pi - 1)^2)" +
 		" - log(1 - arma.a2^2) - log(1 - (arma.a1/(1 - arma.a2))^2) - log(1 - arma.b1^2)")
 	values := must(whole.spec.Values(Params{"cycle.var": 1, "cycle.rho": 0.8, "cycle.freq": 0.4, "arma.var": 2, "arma.a1": 1.1, "arma.a2": -0.6, "arma.b1": 0.3, "noise.var": 1}))(t)
-	got, want := must(WeakPrior().bind(&whole.spec))(t)(values), must(written.bind(&whole.spec))(t)(values)
+	got, want := must(WeakPrior().defined.Bind(&whole.spec))(t)(values), must(written.defined.Bind(&whole.spec))(t)(values)
 	for _, d := range append(model.DerivativesIn(whole.spec.Free()), model.Undifferentiated) {
 		if math.Abs(got(d)-want(d)) > 1e-10 {
 			t.Errorf("derivative %v is %g, want %g", d, got(d), want(d))

@@ -1,16 +1,10 @@
 package ssm
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 
-	"kalmanac/internal/parallel"
-	"kalmanac/internal/show/progress"
 	"kalmanac/internal/show/table"
-	"kalmanac/internal/stats/model"
 )
 
 // A Profile is the log-likelihood against one parameter, maximised over the others.
@@ -29,211 +23,28 @@ type Profile struct {
 	fit *Fitted
 }
 
-// ratio95 is half the 95% point of χ² with one degree of freedom.
-const ratio95 = 1.920729410347062
-
 // Profile returns the profile likelihood of a parameter at the given values. With nil it
 // chooses them: around the estimate, out to the other maxima, and across a bounded range.
 //
 // At each value it climbs from the fit, from its other maxima and from both neighbours.
 // The ends of the interval are checked by a global search.
 func (f *Fitted) Profile(name string, values []float64, options ...Option) (*Profile, error) {
-	p, err := f.profiler(ContextOf(options...), name)
+	if f.Model() == nil {
+		return nil, errNoFit
+	}
+	p, err := f.inner.Profile(ContextOf(options...), name, values)
 	if err != nil {
 		return nil, err
 	}
-	if len(values) == 0 {
-		values, err = p.chooseValues()
-	}
-	if err == nil {
-		values, err = p.admit(0, values)
-	}
-	if err != nil {
-		return nil, err
-	}
-	var task *progress.Task
-	p.ctx, task = progress.Start(p.ctx, "Profile of "+name, len(values)+1)
-	defer task.End()
-	var starts []Params
-	for _, summit := range p.summits() {
-		starts = append(starts, summit.Params)
-	}
-	line, at := make([]foothold, len(values)), func(i int) []float64 { return values[i : i+1] }
-	err = parallel.Each(p.ctx, len(values), func(i int) (err error) {
-		defer task.Step()
-		line[i], err = p.climb(at(i), starts...)
-		return err
-	})
-	if err == nil {
-		err = p.sweep(line, nearest(values, p.top.params[p.names[0]]), at)
-	}
-	if err != nil {
-		return nil, err
-	}
-	profile := &Profile{Name: p.names[0], Values: values, Maxima: f.allMaxima(), fit: f}
-	for tries := 0; ; tries++ {
-		if err := p.bound(profile, line); err != nil {
-			return nil, err
-		}
-		profile.LogLik = heights(line)
-		end, higher, err := p.doubtEnds(profile, line)
-		if err != nil || higher.params == nil {
-			return profile, err
-		}
-		if tries == 2 {
-			profile.Notes = append(profile.Notes, fmt.Sprintf("The interval is too short: at %s a global search finds a higher likelihood than the profile's.", table.Number(end)))
-			return profile, nil
-		}
-		i := nearest(values, end)
-		if err := errors.Join(p.improve(&line[i], at(i), higher.params), p.sweep(line, i, at)); err != nil {
-			return nil, err
-		}
-	}
-}
-
-// doubtEnds searches at the ends of the interval, if the fit was searched for, and returns
-// an end at which the climbs have missed a higher maximum, with that maximum.
-func (p *profiler) doubtEnds(profile *Profile, line []foothold) (end float64, higher foothold, err error) {
-	lo, hi := p.param(0).Limits()
-	level := max(highestFoothold(line).height, p.top.height) - ratio95
-	for _, end = range []float64{profile.Lower, profile.Upper} {
-		if !p.fit.Searched() || !(lo < end && end < hi) {
-			continue
-		}
-		// Where the model itself ends, as an MA part does, the profile is still above the level.
-		own, err := p.climb([]float64{end}, line[nearest(profile.Values, end)].params, p.top.params)
-		if err != nil {
-			return end, higher, err
-		}
-		higher.height = max(level, own.height) + 0.01
-		if err = p.try(&higher, p.holding([]float64{end})); err != nil || higher.params != nil {
-			return end, higher, err
-		}
-	}
-	return end, higher, err
-}
-
-func (p *profiler) chooseValues() (values []float64, err error) {
-	param := p.param(0)
-	runs, all, err := p.runs(5)
-	if param.Kind == model.BetweenKind {
-		all.lo, all.hi = param.Limits()
-	}
-	runs = append(runs, all)
-	for i, r := range runs {
-		values = append(values, slices.DeleteFunc(spaced(param, r, 33), func(v float64) bool {
-			return slices.ContainsFunc(runs[:i], func(finer run) bool { return finer.lo <= v && v <= finer.hi })
-		})...)
-	}
-	for _, summit := range p.summits() {
-		values = append(values, summit.Params[param.Name])
-	}
-	return values, err
+	return &Profile{Name: p.Name, Values: p.Values, LogLik: p.LogLik, Lower: p.Lower, Upper: p.Upper, Maxima: f.allMaxima(), Notes: p.Notes, fit: f}, nil
 }
 
 // allMaxima returns the fit and then the other maxima, each with its height in the function that was maximised.
-func (f *Fitted) allMaxima() []Maximum {
-	all := append([]Maximum{{Params: f.model.Named(f.values)}}, f.Maxima...)
-	for i := range min(len(all), len(f.heights)) {
-		all[i].LogLik = f.heights[i]
+func (f *Fitted) allMaxima() (all []Maximum) {
+	for _, m := range f.inner.Maxima {
+		all = append(all, Maximum{f.inner.Model.Named(m.Values), m.Height})
 	}
 	return all
-}
-
-// remarks returns what must be said of a profile or a surface whose highest point is best.
-func (p *profiler) remarks(best foothold) ([]string, error) {
-	notes := slices.Clone(p.fit.Information.Notes)
-	if math.IsInf(best.height, -1) {
-		return nil, fmt.Errorf("the model has no likelihood at any of these values of %s", table.List(p.names))
-	}
-	if best.height > p.top.height+negligibleGain {
-		notes = append(notes, fmt.Sprintf("The fit is not the global maximum: the log-likelihood is %s higher at %v.", table.Fixed(best.height-p.top.height, 4), best.params))
-	}
-	if p.fit.settings.target == targetMarginal {
-		notes = append(notes, "The log-likelihood here is the marginal one.")
-	}
-	if p.fit.settings.penaltyName() != "" {
-		notes = append(notes, "The log-likelihood here is less the penalty.")
-	}
-	return notes, nil
-}
-
-func highestFoothold(line []foothold) foothold {
-	return slices.MaxFunc(line, func(a, b foothold) int { return cmp.Compare(a.height, b.height) })
-}
-
-// bound sets the interval and the notes of a profile.
-func (p *profiler) bound(profile *Profile, line []foothold) (err error) {
-	best := highestFoothold(line)
-	if profile.Notes, err = p.remarks(best); err != nil {
-		return err
-	}
-	level := max(best.height, p.top.height) - ratio95
-	values, line := slices.Clone(profile.Values), slices.Clone(line)
-	if at, found := slices.BinarySearch(values, p.top.params[p.names[0]]); !found {
-		values, line = slices.Insert(values, at, p.top.params[p.names[0]]), slices.Insert(line, at, p.top)
-	}
-	var inside []int
-	for i, f := range line {
-		if f.height >= level {
-			inside = append(inside, i)
-		}
-	}
-	first, last := inside[0], inside[len(inside)-1]
-	if last-first >= len(inside) {
-		profile.Notes = append(profile.Notes, "Some values within the interval fall below its level: the likelihood has several peaks.")
-	}
-	lo, hi := p.param(0).Limits()
-	end := func(in, out int, limit float64) (float64, error) {
-		switch {
-		case out >= 0 && out < len(line):
-			return p.crossing(values[in], values[out], line[in], line[out], level)
-		case values[in] == limit:
-			return limit, nil
-		}
-		// The model may end just past the values, as AR does where it stops being stationary.
-		past := min(max(values[in]+float64(out-in)*(values[len(values)-1]-values[0])/100, lo), hi)
-		beyond, err := p.climb([]float64{past}, line[in].params)
-		if err != nil || beyond.height >= level {
-			return math.NaN(), err
-		}
-		return p.crossing(values[in], past, line[in], beyond, level)
-	}
-	if profile.Lower, err = end(first, first-1, lo); err == nil {
-		profile.Upper, err = end(last, last+1, hi)
-	}
-	return err
-}
-
-// end returns where the profile on one side of the fit is depth below it, or the last value that it reaches.
-func (p *profiler) end(side, depth float64) (float64, error) {
-	out, err := p.reach(p.top.params, side, depth)
-	if err != nil {
-		return 0, err
-	}
-	below, err := p.climb([]float64{out}, p.top.params)
-	if err != nil || below.height >= p.top.height-depth {
-		return out, err
-	}
-	return p.crossing(p.top.params[p.names[0]], out, p.top, below, p.top.height-depth)
-}
-
-// crossing finds by bisection where the profile falls through the level, between a value
-// inside the interval and one outside.
-func (p *profiler) crossing(in, out float64, above, below foothold, level float64) (float64, error) {
-	for steps := 0; steps < 30 && above.height-below.height > 1e-3; steps++ {
-		v := in/2 + out/2
-		here, err := p.climb([]float64{v}, above.params, below.params)
-		if err != nil {
-			return 0, err
-		}
-		if here.height >= level {
-			in, above = v, here
-		} else {
-			out, below = v, here
-		}
-	}
-	return in + (out-in)*(above.height-level)/(above.height-below.height), nil
 }
 
 // String returns the interval and the profile, as aligned text.
@@ -255,7 +66,7 @@ func (p *Profile) report() table.Table {
 	return table.Table{
 		Title:  "Profile likelihood: " + p.fit.Name(),
 		Header: []string{"parameter", "estimate", "lower 95%", "upper 95%"},
-		Rows:   [][]string{{p.Name, table.Number(p.fit.values[p.fit.model.Index[p.Name]]), end(p.Lower), end(p.Upper)}},
+		Rows:   [][]string{{p.Name, table.Number(p.fit.estimates()[p.Name]), end(p.Lower), end(p.Upper)}},
 		Notes:  append([]string{fmt.Sprintf("The likelihood-ratio interval, from %d values. Plot draws them.", len(p.Values))}, p.Notes...),
 	}
 }

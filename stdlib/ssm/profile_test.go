@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"kalmanac/internal/stats/estimate"
 	"kalmanac/internal/stats/model"
 	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
@@ -26,7 +27,7 @@ func TestAProfileIsTheBestFitWithItsParameterHeld(t *testing.T) {
 		}
 		for _, end := range []float64{p.Lower, p.Upper} {
 			drop, atLimit := fit.LogLik-held(name, end), end == 0 || math.Abs(end) > 0.999 && name == "ar.a1"
-			if drop > ratio95+1e-4 || !atLimit && drop < ratio95-1e-4 {
+			if drop > estimate.Ratio95+1e-4 || !atLimit && drop < estimate.Ratio95-1e-4 {
 				t.Errorf("%s: the interval ends at %g, where the profile has fallen by %.5f", name, end, drop)
 			}
 		}
@@ -38,7 +39,7 @@ func TestAProfileOfAVarianceAtZero(t *testing.T) {
 		fit := must(Fit(New(Trend(1)), multiplied(series.Airline().Log(), scale)))(t)
 		p := must(fit.Profile("noise.var", nil))(t)
 		at := must(Fit(fit.Model().WithFixed(Params{"noise.var": p.Upper}), fit.Series()))(t)
-		if p.Lower != 0 || math.Abs(fit.LogLik-at.LogLik-ratio95) > 1e-4 {
+		if p.Lower != 0 || math.Abs(fit.LogLik-at.LogLik-estimate.Ratio95) > 1e-4 {
 			t.Errorf("got\n%v", p)
 		}
 	}
@@ -84,7 +85,7 @@ func TestFaultyProfiles(t *testing.T) {
 	wantMention(t, second(fit.Profile("ar.var", nil)), "is fixed")
 	wantMention(t, second(fit.Profile("trend.var", []float64{-1})), "cannot be negative")
 	wantMention(t, second(fit.Profile("ar.a1", []float64{2, 3})), "no likelihood at any")
-	wantMention(t, second(fit.Profile("ar.a1", make([]float64, maxGrid+1))), "limit")
+	wantMention(t, second(fit.Profile("ar.a1", make([]float64, estimate.MaxGrid+1))), "limit")
 	wantMention(t, second(fit.Surface("ar.a1", "ar.a1", nil, nil)), "two different")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -101,7 +102,7 @@ func TestTheIntervalOfALagCoefficientGoesOnAlongTheEdgeOfStationarity(t *testing
 	fit := must(Fit(model, y))(t)
 	profile := must(fit.Profile("ar.a1", nil))(t)
 	for _, end := range []float64{profile.Lower, profile.Upper} {
-		wantClose(t, "the drop", fit.LogLik-must(Fit(model.WithFixed(Params{"ar.a1": end}), y))(t).LogLik, ratio95, 2e-3)
+		wantClose(t, "the drop", fit.LogLik-must(Fit(model.WithFixed(Params{"ar.a1": end}), y))(t).LogLik, estimate.Ratio95, 2e-3)
 	}
 }
 

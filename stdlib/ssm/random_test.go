@@ -194,7 +194,7 @@ func TestSmoothingOfRandomComponentsAgainstDenseConditioning(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		system := must(w.assemble(values, nil, 0))(t)
+		system := must(w.Assemble(values, nil, 0))(t)
 		joint := newJointNormal(system, y.Len())
 		moments, s := joint.given(t, system.Jet[0], y.Values()), must(Smooth(whole, y, params))(t)
 		check := func(b Band, from, to int) {
@@ -214,7 +214,7 @@ func TestSmoothingOfRandomComponentsAgainstDenseConditioning(t *testing.T) {
 			check(must(s.Component(p.Name))(t), from, from+p.States)
 			from += p.States
 		}
-		w.release()
+		w.Release()
 	}
 }
 

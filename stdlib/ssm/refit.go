@@ -3,7 +3,6 @@ package ssm
 import (
 	"slices"
 
-	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
 )
 
@@ -12,14 +11,7 @@ func (f *Fitted) Name() string {
 	if f.Model() == nil {
 		return "no fit"
 	}
-	return f.settings.title(f.model)
-}
-
-func (s settings) title(m *model.Model) string {
-	if penalty := s.penaltyName(); penalty != "" {
-		return m.Name() + ", penalty " + penalty
-	}
-	return m.Name()
+	return f.inner.Name()
 }
 
 // Refit is [Fit] of the same model to y, under the fit's own penalty and with its terms
@@ -32,12 +24,12 @@ func (f *Fitted) Refit(y series.Series, options ...Option) (*Fitted, error) {
 }
 
 // Searched reports whether the fit came from a global search, and not from one climb.
-func (f *Fitted) Searched() bool { return f.Model() != nil && f.settings.from == nil }
+func (f *Fitted) Searched() bool { return f.Model() != nil && f.inner.From == nil }
 
 // inherited adds to the options what defines the function that the fit maximised, on y.
 func (f *Fitted) inherited(y series.Series, options []Option) []Option {
 	return append(slices.Clip(options), Option{func(s *settings) {
-		s.penalties = f.settings.penalties
-		s.omit = append(s.omit, slices.DeleteFunc(slices.Clone(f.settings.omit), func(n int) bool { return n >= y.Len() })...)
+		s.Penalties = f.inner.Settings.Penalties
+		s.Omit = append(s.Omit, slices.DeleteFunc(slices.Clone(f.inner.Settings.Omit), func(n int) bool { return n >= y.Len() })...)
 	}})
 }

@@ -31,18 +31,14 @@ func (f *Fitted) Resample(seed uint64, options ...Option) (series.Series, error)
 			z[n] = (pool[random.IntN(len(pool))] - mean) / math.Sqrt(variance)
 		}
 	}
-	w, values, err := start(f.public, f.y, f.model.Named(f.values), 0, options)
+	w, values, err := start(f.public, f.y, f.estimates(), 0, options)
 	if err != nil {
 		return series.Series{}, err
 	}
-	defer w.release()
-	system, err := w.assemble(values, nil, 0)
+	defer w.Release()
+	y, err := w.SeriesOf(values, z)
 	if err != nil {
 		return series.Series{}, err
-	}
-	y, err := w.filter.Innovate(w.ctx, system, z)
-	if err != nil {
-		return series.Series{}, w.explain(err)
 	}
 	return f.y.WithValues(0, y), nil
 }

@@ -13,6 +13,10 @@ import (
 	"slices"
 
 	"kalmanac/internal/files/safefile"
+	"kalmanac/internal/stats/estimate"
+	"kalmanac/internal/stats/likelihood"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/penalty"
 	"kalmanac/stdlib/series"
 )
 
@@ -70,11 +74,11 @@ func (f *Fitted) Save(path string) error {
 	}
 	saved := savedFit{
 		savedHeader: savedHeader{savedFormat, savedVersion},
-		Model:       f.model.Name(), Names: f.model.Names(), Series: fingerprint(f.y), Omitted: f.Omitted,
-		Params: f.model.Named(f.values), LogLik: f.LogLik, Observations: f.Derivatives.Observations,
-		Converged: f.Converged, Stop: f.Stop, Boundary: f.Boundary, Marginal: f.settings.target == targetMarginal,
+		Model:       f.public.Name(), Names: f.public.Names(), Series: fingerprint(f.y), Omitted: f.Omitted,
+		Params: f.estimates(), LogLik: f.LogLik, Observations: f.Derivatives.Observations,
+		Converged: f.Converged, Stop: f.Stop, Boundary: f.Boundary, Marginal: f.inner.Marginal(),
 	}
-	if name := f.settings.penaltyName(); name != "" {
+	if name := penalty.Name(f.inner.Settings.Penalties); name != "" {
 		saved.Penalty = &savedPenalty{name, f.Penalty}
 	}
 	for _, other := range f.Maxima {
@@ -163,41 +167,42 @@ func (saved *savedFit) onto(model *Model, y series.Series, options []Option) (*F
 	if err := saved.Series.match(fingerprint(y)); err != nil {
 		return nil, fmt.Errorf("the fit is of another series: %w", err)
 	}
-	asSaved := Option{func(s *settings) {
-		if s.omit, s.target = saved.Omitted, targetConditional; saved.Marginal {
-			s.target = targetMarginal
-		}
-	}}
-	w, values, err := start(model, y, saved.Params, 0, append(slices.Clip(options), asSaved))
+	inner, err := saved.unfinished(specOf(model), y, options)
+	if err == nil {
+		err = estimate.Restore(inner)
+	}
 	if err != nil {
 		return nil, err
 	}
-	defer w.release()
-	d, err := w.differentiate(values)
-	if err != nil {
-		return nil, err
-	}
-	if d.Observations != saved.Observations || !(math.Abs(d.LogLik-saved.LogLik) <= 1e-8*float64(d.Observations)) {
+	if d := inner.Derivatives; d.Observations != saved.Observations || !(math.Abs(d.LogLik-saved.LogLik) <= 1e-8*float64(d.Observations)) {
 		return nil, fmt.Errorf("the fit is of another model: it had the log-likelihood %.6f on %d observations as %s, and would have %.6f on %d as %s; a component, a covariate or the start differs",
 			saved.LogLik, saved.Observations, saved.Model, d.LogLik, d.Observations, model.Name())
 	}
-	f := &Fitted{
-		Params: w.model.Named(values), LogLik: d.LogLik, Converged: saved.Converged, Stop: saved.Stop, Boundary: saved.Boundary,
-		Derivatives: d, model: w.model, public: model, y: y, values: values, settings: w.settings,
+	f := fittedOf(inner, model, y)
+	return f, saved.Penalty.match(f)
+}
+
+// unfinished returns the fit as far as the file has it.
+func (saved *savedFit) unfinished(m *model.Model, y series.Series, options []Option) (*estimate.Fit, error) {
+	s := newSettings(options)
+	if s.Omit, s.Target = saved.Omitted, likelihood.Conditional; saved.Marginal {
+		s.Target = likelihood.Marginal
 	}
-	if f.outdated = !saved.Marginal && w.targetAt(values) == targetMarginal; f.outdated {
-		d.Notes = append(d.Notes, "This saved fit maximised LogLik, which pulls a parameter that acts on a diffuse state. Refit maximises the marginal likelihood, which does not.")
-	}
-	for _, other := range saved.Maxima {
-		if _, err := w.model.Values(other.Params); err != nil {
-			return nil, fmt.Errorf("among the other maxima: %w", err)
-		}
-		f.Maxima = append(f.Maxima, Maximum(other))
-	}
-	if err := w.examine(f); err != nil {
+	values, err := m.Values(saved.Params)
+	if err != nil {
 		return nil, err
 	}
-	return f, saved.Penalty.match(f)
+	f := &estimate.Fit{
+		Model: m, Y: dated{y}, Settings: s.Settings, From: s.from,
+		Maxima: []estimate.Maximum{{Values: values}}, Converged: saved.Converged, Stop: saved.Stop, Boundary: saved.Boundary,
+	}
+	for _, other := range saved.Maxima {
+		if values, err = m.Values(other.Params); err != nil {
+			return nil, fmt.Errorf("among the other maxima: %w", err)
+		}
+		f.Maxima = append(f.Maxima, estimate.Maximum{Values: values, LogLik: other.LogLik})
+	}
+	return f, nil
 }
 
 func (was savedSeries) match(is savedSeries) error {
@@ -213,7 +218,7 @@ func (was savedSeries) match(is savedSeries) error {
 }
 
 func (was *savedPenalty) match(f *Fitted) error {
-	switch is := f.settings.penaltyName(); {
+	switch is := penalty.Name(f.inner.Settings.Penalties); {
 	case was == nil && is != "":
 		return fmt.Errorf("the fit was made without a penalty, and not with %s", is)
 	case was != nil && (is == "" || !(math.Abs(was.Value-f.Penalty) <= 1e-9*math.Abs(was.Value)+1e-12)):

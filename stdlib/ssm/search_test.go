@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -150,5 +151,25 @@ func TestTheSearchOfATransitionOnADiffuseStateEndsAboveItsOtherMaxima(t *testing
 	fit, climbed := must(Fit(model, y))(t), must(Fit(model, y, From(Params{"onset.speed": 0.2, "onset.at": 28})))(t)
 	if !fit.Converged || fit.LogLik < climbed.LogLik-1e-6 {
 		t.Errorf("%v\nis below\n%v", fit, climbed)
+	}
+}
+
+func TestAFailureInAClimbThatSetOffEarlyIsReported(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	for _, failing := range []int64{200, 230, 260, 290, 320, 350} {
+		var calls atomic.Int64
+		flaky := Func{Name: "flaky", Params: []Param{Between("phi", -1, 1), Variance("var")}, Matrices: func(p []float64) Matrices {
+			if calls.Add(1) == failing {
+				panic("once")
+			}
+			return Matrices{F: [][]float64{{p[0]}}, Q: [][]float64{{p[1]}}, H: []float64{1}}
+		}}
+		flaky.First = func(_ []float64, i int) Matrices {
+			return []Matrices{{F: [][]float64{{1}}}, {Q: [][]float64{{1}}}}[i]
+		}
+		flaky.Second = func([]float64, int, int) Matrices { return Matrices{} }
+		if _, err := Fit(New(Trend(2), Seasonal(12), flaky), series.Airline().Log()); err == nil {
+			t.Errorf("a panic in call %d of %d was not reported", failing, calls.Load())
+		}
 	}
 }

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/likelihood"
 	"kalmanac/internal/stats/limit"
 	"kalmanac/internal/stats/model"
 	"kalmanac/stdlib/series"
@@ -94,103 +94,42 @@ func Smooth(model *Model, y series.Series, params Params, options ...Option) (*S
 	if err != nil {
 		return nil, err
 	}
-	defer w.release()
-	q, err := w.ask(values)
+	defer w.Release()
+	q, err := w.SmootherRequest(values)
 	if err != nil {
 		return nil, err
 	}
-	steps, m := float64(y.Len()), float64(w.model.States)
+	steps, m := float64(y.Len()), float64(w.Model().States)
 	kept := 3 * steps * float64(len(q.Targets)+len(q.Shocks)+5)
 	if err := limit.CheckMemory("smoothing", kept+2*m*m*math.Min(math.Sqrt(steps), steps/256)); err != nil {
 		return nil, err
 	}
-	filtered, err := w.filtered(values, false)
+	pass, err := filtered(w, y, values, false)
 	if err != nil {
 		return nil, err
 	}
-	answer, err := w.filter.Smooth(w.ctx, &w.system, q.Request)
+	answer, err := w.Smooth(values, q.Request)
 	if err != nil {
-		return nil, w.explain(err)
+		return nil, err
 	}
-	s := &Smoothed{Residuals: filtered.Residuals(), model: w.model, y: y}
-	s.addComponents(q, answer, w.data, w.system.Jet[0].R)
+	s := &Smoothed{Residuals: pass.Residuals(), model: w.Model(), y: y}
+	s.addComponents(q, answer, w.Data, q.Noise)
 	s.addStates(q, answer)
-	s.hide(w.blind)
+	s.hide(w.Missing)
 	return s, nil
-}
-
-// A question is a request to the smoother, with what each item stands for. The targets
-// are the parts, in order, and then those that the indices below point to.
-type question struct {
-	kalman.Request
-	signal, seasonal, unseasonal int
-	states                       []model.NamedState // with state the index of a target
-	shockNames                   []string
-	shockVars                    [][]kalman.Entry
-}
-
-func (w *worker) ask(values []float64) (*question, error) {
-	q := &question{}
-	var named [][]kalman.Entry
-	var all, seasonal, unseasonal []kalman.Entry
-	offset := 0
-	for i, p := range w.model.Components {
-		var b model.Block
-		if err := w.sources[i](w.model.Local(nil, i, values), model.Undifferentiated, &b); err != nil {
-			return nil, fmt.Errorf("%s: %w", p.Name, err)
-		}
-		to := placer{offset: offset, unit: 1}
-		H := to.add(nil, b.H, 0, 1)
-		q.Targets, all = append(q.Targets, H), append(all, H...)
-		if p.Seasonal {
-			seasonal = append(seasonal, H...)
-		} else {
-			unseasonal = append(unseasonal, H...)
-		}
-		for _, state := range p.Named {
-			named = append(named, []kalman.Entry{model.Entry(0, offset+state.State, 1)})
-			state.Name = strings.TrimSuffix(p.Name+"."+state.Name, ".")
-			q.states = append(q.states, state)
-		}
-		QGt := to.add(nil, model.AddTimesTransposed(nil, b.Q, b.G), 0, 1)
-		for j := range p.Shocks {
-			name := p.Name
-			if p.Shocks > 1 {
-				name = fmt.Sprintf("%s.%d", p.Name, j+1)
-			}
-			q.shockNames = append(q.shockNames, name)
-			q.Shocks = append(q.Shocks, slices.DeleteFunc(slices.Clone(QGt), func(e kalman.Entry) bool { return e.Row != j }))
-			q.shockVars = append(q.shockVars, slices.DeleteFunc(slices.Clone(b.Q), func(e kalman.Entry) bool { return e.Row != j || e.Col != j }))
-		}
-		offset += p.States
-	}
-	q.signal, q.seasonal, q.unseasonal = q.target(all), q.target(seasonal), q.target(unseasonal)
-	for i := range q.states {
-		q.states[i].State = q.target(named[i])
-	}
-	return q, nil
-}
-
-// target returns the index of the row c among the targets, adding it if it is new.
-func (q *question) target(c []kalman.Entry) int {
-	i := slices.IndexFunc(q.Targets, func(t []kalman.Entry) bool { return kalman.SameEntries(t, c) })
-	if i < 0 {
-		i, q.Targets = len(q.Targets), append(q.Targets, c)
-	}
-	return i
 }
 
 func (s *Smoothed) band(name string, mean, variance []float64) Band {
 	return Band{Mean: slices.Clone(mean), Var: slices.Clone(variance), name: name, y: s.y}
 }
 
-func (s *Smoothed) addComponents(q *question, a *kalman.Smoothed, y []float64, R []kalman.Entry) {
+func (s *Smoothed) addComponents(q *likelihood.SmootherRequest, a *kalman.Smoothed, y []float64, R []kalman.Entry) {
 	for i, p := range s.model.Components {
 		s.Names, s.bands = append(s.Names, p.Name), append(s.bands, s.band(p.Name, a.Mean[i], a.Var[i]))
 	}
-	signal, signalVar := a.Mean[q.signal], a.Var[q.signal]
+	signal, signalVar := a.Mean[q.Signal], a.Var[q.Signal]
 	s.Signal, s.Interpolated = s.band("signal", signal, signalVar), s.band("interpolated", signal, signalVar)
-	s.Adjusted = s.band("adjusted", a.Mean[q.unseasonal], a.Var[q.unseasonal])
+	s.Adjusted = s.band("adjusted", a.Mean[q.Unseasonal], a.Var[q.Unseasonal])
 	noise := s.band(model.NoiseName, signal, signalVar)
 	for n, value := range y {
 		if r := total(R, n); math.IsNaN(value) {
@@ -200,7 +139,7 @@ func (s *Smoothed) addComponents(q *question, a *kalman.Smoothed, y []float64, R
 		} else {
 			noise.Mean[n], noise.Var[n] = value-signal[n], min(signalVar[n], r)
 			s.Interpolated.Mean[n], s.Interpolated.Var[n] = value, 0
-			s.Adjusted.Mean[n], s.Adjusted.Var[n] = value-a.Mean[q.seasonal][n], a.Var[q.seasonal][n]
+			s.Adjusted.Mean[n], s.Adjusted.Var[n] = value-a.Mean[q.Seasonal][n], a.Var[q.Seasonal][n]
 		}
 	}
 	s.Names, s.bands = append(s.Names, model.NoiseName), append(s.bands, noise)
@@ -218,9 +157,9 @@ func (s *Smoothed) hide(blind model.MissingCovariates) {
 	}
 }
 
-func (s *Smoothed) addStates(q *question, a *kalman.Smoothed) {
+func (s *Smoothed) addStates(q *likelihood.SmootherRequest, a *kalman.Smoothed) {
 	last := s.y.Len() - 1
-	for _, state := range q.states {
+	for _, state := range q.States {
 		mean, variance := a.Mean[state.State], a.Var[state.State]
 		if state.Coefficient {
 			s.Coefficients = append(s.Coefficients, Coefficient{state.Name, mean[last], math.Sqrt(variance[last])})
@@ -229,12 +168,12 @@ func (s *Smoothed) addStates(q *question, a *kalman.Smoothed) {
 			s.bands = append(s.bands, s.band(state.Name, mean, variance))
 		}
 	}
-	for i, name := range q.shockNames {
+	for i, name := range q.ShockNames {
 		b := Band{Mean: a.ShockMean[i], Var: make([]float64, last+1), name: name, y: s.y}
 		for n, explained := range a.ShockVar[i] {
-			b.Var[n] = max(0, total(q.shockVars[i], n)-explained)
+			b.Var[n] = max(0, total(q.ShockVars[i], n)-explained)
 		}
-		s.addDisturbance(b, q.shockVars[i], func(n int) float64 { return a.ShockVar[i][n] })
+		s.addDisturbance(b, q.ShockVars[i], func(n int) float64 { return a.ShockVar[i][n] })
 	}
 }
 

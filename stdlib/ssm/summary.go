@@ -6,9 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"kalmanac/internal/show/table"
-	"kalmanac/internal/stats/model"
 	"kalmanac/internal/stats/numbers"
+	"kalmanac/internal/stats/penalty"
 )
 
 // String returns the parameters and any coefficients with their standard errors, and how the fit ended, as aligned text.
@@ -24,8 +26,7 @@ func (f *Fitted) report() table.Table {
 	if f.Model() == nil {
 		return table.Table{Title: "No fit"}
 	}
-	e := f.parameterEstimates(0.95)
-	e.Coefficients, e.failure = f.coefficients()
+	e := f.estimatesOf(f.inner.Estimates(0.95))
 	t := e.table([]string{"std error", "sandwich"}, func(row Estimate) []float64 {
 		return []float64{row.Classical.StdErr, row.Sandwich.StdErr}
 	})
@@ -40,7 +41,7 @@ func (f *Fitted) usage() string {
 	if dropped := len(numbers.Observed(f.y.Values())) - d.Observations - len(d.Spent); dropped > 0 {
 		text += fmt.Sprintf(" The terms of %d are omitted.", dropped)
 	}
-	if f.settings.penaltyName() != "" {
+	if penalty.Name(f.inner.Settings.Penalties) != "" {
 		text += fmt.Sprintf(" The penalty is %s, and is not in it.", table.Fixed(f.Penalty, 4))
 	}
 	return text
@@ -60,8 +61,8 @@ func (f *Fitted) rivals() []string {
 	const shown = 4
 	var heights []string
 	for i, other := range f.Maxima[:min(shown, len(f.Maxima))] {
-		if f.settings.target == targetMarginal && i+1 < len(f.heights) { // LogLik is not what ranks them
-			heights = append(heights, table.Fixed(f.heights[0]-f.heights[i+1], 4)+" lower")
+		if maxima := f.inner.Maxima; f.inner.Marginal() && i+1 < len(maxima) { // LogLik is not what ranks them
+			heights = append(heights, table.Fixed(maxima[0].Height-maxima[i+1].Height, 4)+" lower")
 		} else {
 			heights = append(heights, table.Fixed(other.LogLik, 4))
 		}
@@ -137,7 +138,8 @@ func (e *Estimates) coefficientRows() (rows []Estimate) {
 	for _, c := range e.Coefficients {
 		row := Estimate{c.Name, c.Estimate, none, none, "coefficient, not determined"}
 		if !math.IsNaN(c.Estimate) {
-			row.Classical, row.Note = uncertainty(model.Real(c.Name), c.Estimate, c.StdErr, e.deviations()), "coefficient"
+			reach := -c.StdErr * distuv.UnitNormal.Quantile((1-e.Level)/2)
+			row.Classical, row.Note = Uncertainty{c.StdErr, c.Estimate - reach, c.Estimate + reach}, "coefficient"
 		}
 		rows = append(rows, row)
 	}
@@ -158,7 +160,7 @@ func (in *Information) String() string { return in.report().Text() }
 func (in *Information) HTML() string { return in.report().HTML() }
 
 func (in *Information) report() table.Report {
-	if in == nil || in.model == nil {
+	if in == nil || in.Model == "" {
 		return table.Report{{Title: "No information"}}
 	}
 	report := table.Report{

@@ -1,193 +1,53 @@
 package ssm
 
 import (
-	"errors"
-	"math"
-	"slices"
-	"sync"
+	"fmt"
 
-	"gonum.org/v1/gonum/mat"
-
-	"kalmanac/internal/stats/deriv"
-	"kalmanac/internal/stats/kalman"
-	"kalmanac/internal/stats/model"
+	"kalmanac/internal/show/table"
 )
 
-// A penalty is what a fit takes from the log-likelihood. It returns its jet up to the
-// given order, along the axes.
-type penalty func(values []float64, axes []model.Axis, order int) ([]float64, error)
+// A Surface is the log-likelihood against two parameters, maximised over any others.
+type Surface struct {
+	XName, YName string
+	X, Y         []float64   // rising
+	LogLik       [][]float64 // at X[i] and Y[j], less any penalty; NaN where there is no likelihood
 
-// A surface is the function that a fit maximises, in a climb's coordinates.
-type surface struct {
-	*worker
-	*coordinates
-	*scales
+	Maxima []Maximum // the fit and the other maxima that it met
+	Notes  []string
+
+	fit *Fitted
 }
 
-// jet evaluates at the values. The result is nil where there is no likelihood.
-func (s surface) jet(values []float64, want deriv.Want) (*kalman.Result, error) {
-	if s.loose && !s.model.LagsWithinBounds(values) {
-		return nil, nil
+// Surface returns the profile likelihood of two parameters on the grid of the given values.
+// For nil it chooses values that hold the 95% region and the other maxima.
+func (f *Fitted) Surface(xName, yName string, x, y []float64, options ...Option) (*Surface, error) {
+	if f.Model() == nil {
+		return nil, errNoFit
 	}
-	axes := s.axes
-	if want == deriv.Value {
-		axes = nil
-	}
-	result, err := s.objective(values, axes, want)
-	if slope, ok := errors.AsType[model.DerivativeError](err); ok {
-		s.obstacle.meet(slope)
-	}
+	g, err := f.inner.ProfileGrid(ContextOf(options...), xName, yName, x, y)
 	if err != nil {
-		return nil, model.UnlessValueError(err)
+		return nil, err
 	}
-	return result, nil
+	return &Surface{XName: g.XName, YName: g.YName, X: g.X, Y: g.Y, LogLik: g.LogLik, Maxima: f.allMaxima(), Notes: g.Notes, fit: f}, nil
 }
 
-// An obstacle is a derivative that a fit had to steer round. Goroutines may share it.
-type obstacle struct {
-	sync.Mutex
-	text string
-}
+// String returns the maxima, as aligned text.
+func (s *Surface) String() string { return s.report().Text() }
 
-// meet keeps the first by its words, so that the cores do not matter.
-func (o *obstacle) meet(err error) {
-	o.Lock()
-	defer o.Unlock()
-	if text := err.Error(); o.text == "" || text < o.text {
-		o.text = text
-	}
-}
+// HTML returns what String does, as an HTML table.
+func (s *Surface) HTML() string { return s.report().HTML() }
 
-func (s surface) Noise() float64 { return s.noise }
-
-func (s surface) Value(x []float64) (float64, error) {
-	result, err := s.jet(s.values(x), deriv.Value)
-	if result == nil || err != nil {
-		return math.Inf(-1), err
+func (s *Surface) report() table.Table {
+	if s == nil || s.fit == nil {
+		return table.Table{Title: "No surface"}
 	}
-	return result.Jet[0], nil
-}
-
-// Gradient concentrates the common scale of the variances out, where there is one.
-func (s surface) Gradient(x, g []float64) (float64, error) {
-	s.filter.Rough, s.filter.Concentrate = true, s.homogeneous
-	defer func() { s.filter.Rough, s.filter.Concentrate = false, false }()
-	var result *kalman.Result
-	var err error
-	if s.homogeneous && s.target == targetMarginal { // the filter cannot, so only the scale is needed
-		result, err = s.evaluate(s.values(x), nil, deriv.Value)
-		err = model.UnlessValueError(err)
-	} else {
-		result, err = s.jet(s.values(x), deriv.Gradient)
+	t := table.Table{
+		Title:  "Likelihood surface: " + s.fit.Name(),
+		Header: []string{"maximum", s.XName, s.YName, "log-likelihood"},
+		Notes:  append([]string{fmt.Sprintf("A grid of %d by %d values. Plot draws it.", len(s.X), len(s.Y))}, s.Notes...),
 	}
-	stretch := 1.0
-	if result != nil && s.homogeneous && result.Scale == 0 {
-		stretch = math.Sqrt(result.Squares / float64(result.Terms))
-		x, s.filter.Concentrate = s.stretched(x, stretch), false
-		result, err = s.jet(s.values(x), deriv.Gradient)
+	for i, m := range s.Maxima {
+		t.Rows = append(t.Rows, []string{fmt.Sprint(i + 1), table.Number(m.Params[s.XName]), table.Number(m.Params[s.YName]), table.Fixed(m.LogLik, 4)})
 	}
-	if result == nil || err != nil {
-		return math.Inf(-1), err
-	}
-	s.chain(x, result.Jet[1:], s.lagJacobian(x), g)
-	copy(g, s.stretched(g, stretch))
-	return result.Jet[0], nil
-}
-
-// stretched returns x with the coordinates of the variances multiplied.
-func (s surface) stretched(x []float64, by float64) []float64 {
-	x = slices.Clone(x)
-	for i, kind := range s.kinds {
-		if kind == model.VarianceKind {
-			x[i] *= by
-		}
-	}
-	return x
-}
-
-// chain sets g to the gradient in x, from that along the axes, and returns that in u.
-func (s surface) chain(x, along []float64, jacobian *mat.Dense, g []float64) []float64 {
-	inU := along[:len(x)]
-	if jacobian != nil {
-		inU = make([]float64, len(x))
-		for i := range x {
-			for j, d := range jacobian.RawRowView(i) {
-				inU[j] += along[i] * d
-			}
-		}
-	}
-	for i := range x {
-		_, first, _ := s.shape(i, x[i])
-		g[i] = inU[i] * first
-	}
-	return inU
-}
-
-// congruent returns Jᵀ a J.
-func congruent(a *mat.SymDense, jacobian *mat.Dense) *mat.SymDense {
-	if jacobian == nil {
-		return a
-	}
-	var aJ, JaJ mat.Dense
-	aJ.Mul(a, jacobian)
-	JaJ.Mul(jacobian.T(), &aJ)
-	return mat.NewSymDense(a.SymmetricDim(), JaJ.RawMatrix().Data)
-}
-
-// information guesses the negative Hessian in x from the outer product of the scores.
-// On a bound the scores in x vanish, and the guess is the curvature that a slope of one
-// standard deviation would give.
-func (s surface) information(x, scores []float64, jacobian *mat.Dense) *mat.SymDense {
-	p := len(x)
-	outer := make([]float64, p*p)
-	for row := range slices.Chunk(scores, p) {
-		for i, score := range row {
-			for j := i; j < p; j++ {
-				outer[i*p+j] += score * row[j]
-			}
-		}
-	}
-	info := congruent(mat.NewSymDense(p, outer), jacobian)
-	first, own := make([]float64, p), make([]float64, p)
-	for i := range x {
-		var second float64
-		_, first[i], second = s.shape(i, x[i])
-		own[i] = math.Abs(second) * math.Sqrt(math.Abs(info.At(i, i))) / 2
-		if s.kinds[i] == model.BetweenKind || !(info.At(i, i) > 1e-30) {
-			own[i]++
-		}
-	}
-	for i := range x {
-		for j := range i {
-			info.SetSym(i, j, info.At(i, j)*first[i]*first[j])
-		}
-		info.SetSym(i, i, 1.01*info.At(i, i)*first[i]*first[i]+own[i])
-	}
-	return info
-}
-
-func (s surface) Hessian(x, g []float64, h *mat.SymDense, metric []float64) (float64, error) {
-	result, err := s.jet(s.values(x), deriv.Hessian)
-	if result == nil || err != nil {
-		return math.Inf(-1), err
-	}
-	p, jacobian := len(x), s.lagJacobian(x)
-	for i := range p {
-		for j := range i + 1 {
-			h.SetSym(i, j, result.Jet[deriv.Second(p, i, j)])
-		}
-	}
-	h.CopySym(congruent(h, jacobian))
-	s.addLagCurvature(h, x, result.Jet[1:])
-	inU, info := s.chain(x, result.Jet[1:], jacobian, g), s.information(x, result.Scores, jacobian)
-	for i := range p {
-		_, first, second := s.shape(i, x[i])
-		for j := range i + 1 {
-			_, other, _ := s.shape(j, x[j])
-			h.SetSym(i, j, h.At(i, j)*first*other)
-		}
-		h.SetSym(i, i, h.At(i, i)+inU[i]*second)
-		metric[i] = max(info.At(i, i), math.Abs(h.At(i, i)))
-	}
-	return result.Jet[0], nil
+	return t
 }

@@ -23,6 +23,8 @@ type Fit interface {
 	// Outdated reports whether that function is not the one that a new fit would maximise.
 	Outdated() bool
 
+	Penalised() bool
+
 	// Start returns the values from which the fit climbed once, or nil after a global search.
 	Start() map[string]float64
 

@@ -256,7 +256,6 @@ func init() {
 				"Variance":                  "Variance declares a parameter that is zero or positive. Derivatives are reported with\nrespect to its logarithm.",
 				"WeakPrior":                 "WeakPrior returns a penalty that keeps every bounded parameter off the ends of its range,\nfor any model. It is -Σ log(1 - u²), where u is a parameter's place in its range, from -1 to\n1, or a partial autocorrelation of an AR or MA part. It leaves variances alone.\n\nAt weight 1 it is the prior Beta(2, 2) on each range.",
 				"builtin.String":            "String returns the component as it is written, or the mistake in it.",
-				"surface.Gradient":          "Gradient concentrates the common scale of the variances out, where there is one.",
 			},
 			Types: map[string]any{
 				"Band":        (*ssm.Band)(nil),

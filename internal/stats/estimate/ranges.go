@@ -1,0 +1,143 @@
+package estimate
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/search"
+	"kalmanac/internal/stats/verdict"
+)
+
+// ranges returns the lines through the values along which a search could have found other
+// peaks: the range of each parameter but the variances, of each real AR root, and of the angle
+// of each pair of AR roots.
+func (w analysis) ranges(values []float64, idle []string) (ranges []verdict.Range) {
+	m := w.Model()
+	c := search.NewCoordinates(m, m.Free(), values, make([]float64, len(values)))
+	var polynomials []polynomial
+	for _, run := range c.Lags {
+		p := polynomial{LagRun: run}
+		for _, axis := range c.Axes[run.From:][:run.Count] {
+			p.params = append(p.params, axis.Param)
+		}
+		if run.Count > 0 && !slices.Contains(idle, m.Params[p.params[0]].Name) {
+			p.findRoots(values)
+			polynomials = append(polynomials, p)
+		}
+	}
+	for _, p := range polynomials {
+		if !p.MovingAverage {
+			ranges = append(ranges, w.rootRanges(values, p, polynomials)...)
+		}
+	}
+	for i, axis := range c.Axes {
+		param := m.Params[axis.Param]
+		inLags := slices.ContainsFunc(c.Lags, func(run search.LagRun) bool { return i >= run.From && i < run.From+run.Count })
+		if param.Kind == model.VarianceKind || inLags || slices.Contains(idle, param.Name) {
+			continue
+		}
+		lo, hi := param.Limits()
+		if param.Kind == model.RealKind { // wide enough for it as a frequency or as a period
+			reach := max(math.Abs(values[axis.Param]), math.Pi/2)
+			lo, hi = values[axis.Param]-reach, values[axis.Param]+reach
+		}
+		ranges = append(ranges, verdict.Range{Name: param.Name, Unbounded: param.Kind == model.RealKind, Height: func(position float64) (float64, error) {
+			moved := slices.Clone(values)
+			moved[axis.Param] = lo + position*(hi-lo)
+			return w.Height(moved)
+		}})
+	}
+	return ranges
+}
+
+// A polynomial is a lag polynomial whose coefficients are all free, with its inverse roots.
+type polynomial struct {
+	search.LagRun
+	params []int
+	roots  []complex128 // the two of a pair are neighbours, the upper one first
+}
+
+func (p *polynomial) findRoots(values []float64) {
+	companion := mat.NewDense(p.Count, p.Count, nil)
+	for j, i := range p.params {
+		companion.Set(0, j, p.Sign()*values[i])
+		if j > 0 {
+			companion.Set(j, j-1, 1)
+		}
+	}
+	var eigen mat.Eigen
+	if eigen.Factorize(companion, mat.EigenNone) {
+		p.roots = eigen.Values(nil)
+	}
+}
+
+// move sets the coefficients to those with the root at place k, and its pair if it has one, elsewhere.
+func (p polynomial) move(values []float64, k int, to complex128) {
+	roots := slices.Clone(p.roots)
+	if roots[k] = to; imag(p.roots[k]) != 0 {
+		roots[k+1] = cmplx.Conj(to)
+	}
+	product := append([]complex128{1}, make([]complex128, len(roots))...)
+	for n, root := range roots {
+		for j := n + 1; j > 0; j-- {
+			product[j] -= root * product[j-1]
+		}
+	}
+	a := make([]float64, p.Count)
+	for j := range a {
+		a[j] = -p.Sign() * real(product[j+1])
+	}
+	// The other roots' neighbours have changed, which may carry a partial autocorrelation past its bound.
+	alone := model.LagPolynomial{From: 0, Count: p.Count, MovingAverage: p.MovingAverage}
+	partials := alone.Partials(a)
+	for j, partial := range partials {
+		partials[j] = min(max(partial, -model.MaxPartial), model.MaxPartial)
+	}
+	alone.Coefficients(a, partials)
+	for j, i := range p.params {
+		values[i] = a[j]
+	}
+}
+
+// nearlyCancels is the distance within which an MA root and an AR root make one feature of the spectrum.
+const nearlyCancels = 0.25
+
+// rootRanges returns a range for each real root of an AR polynomial, and for each complex pair.
+// A pair of MA roots that nearly cancels the pair turns with it.
+func (w analysis) rootRanges(values []float64, ar polynomial, all []polynomial) (ranges []verdict.Range) {
+	name := w.Model().Components[ar.Part].Name
+	for k, root := range ar.roots {
+		if imag(root) == 0 {
+			ranges = append(ranges, verdict.Range{Name: "a root of " + name, Height: func(position float64) (float64, error) {
+				moved := slices.Clone(values)
+				ar.move(moved, k, complex(model.MaxPartial*(2*position-1), 0))
+				return w.Height(moved)
+			}})
+		}
+		if imag(root) <= 0 {
+			continue
+		}
+		var ma polynomial
+		partner, distance := -1, nearlyCancels
+		for _, p := range all {
+			for j, other := range p.roots {
+				if p.MovingAverage && p.Part == ar.Part && imag(other) > 0 && cmplx.Abs(other-root) < distance {
+					ma, partner, distance = p, j, cmplx.Abs(other-root)
+				}
+			}
+		}
+		ranges = append(ranges, verdict.Range{Name: "a frequency of " + name, Height: func(position float64) (float64, error) {
+			moved, turn := slices.Clone(values), cmplx.Rect(1, math.Pi*position-cmplx.Phase(root))
+			ar.move(moved, k, root*turn)
+			if partner >= 0 {
+				ma.move(moved, partner, ma.roots[partner]*turn)
+			}
+			return w.Height(moved)
+		}})
+	}
+	return ranges
+}

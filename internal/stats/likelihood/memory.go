@@ -1,0 +1,21 @@
+package likelihood
+
+import (
+	"kalmanac/internal/stats/deriv"
+	"kalmanac/internal/stats/limit"
+	"kalmanac/internal/stats/model"
+)
+
+// roomForHessians returns how many workers may hold a Hessian along the axes at one time.
+// Every fit ends on one, so a fit that has no room for it is refused before it climbs.
+func (w *Evaluator) roomForHessians(values []float64, axes []model.Axis) (int, error) {
+	system, err := w.Assemble(values, axes, 1)
+	if err != nil { // a climb may start elsewhere, or will say what is wrong
+		if system, err = w.Assemble(values, nil, 0); err != nil {
+			return 0, err
+		}
+		system.Params = len(axes)
+	}
+	numbers := w.filter.Memory(system, deriv.Hessian)
+	return int(limit.Memory / (8 * numbers)), limit.CheckMemory("the fit's Hessian", numbers)
+}

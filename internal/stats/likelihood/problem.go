@@ -1,0 +1,117 @@
+// Package likelihood binds a model to a series with normal noise. A [Problem] is the
+// [objective.Objective] that a fit maximises, and its [Evaluator] assembles the matrices at some
+// values of the parameters and hands them to the Kalman filter and smoother.
+package likelihood
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
+	"kalmanac/internal/stats/penalty"
+)
+
+// Settings say which function of the parameters a problem is, and how it is computed.
+type Settings struct {
+	Ctx       context.Context
+	Omit      []int // the positions of observations that have no term
+	Forward   bool  // whether the paper's differential filter takes every step
+	Target    Target
+	Penalties []penalty.Weighted
+}
+
+// A problem is a model bound to a series with normal noise. Goroutines may share it.
+type problem struct {
+	Settings
+	model   *model.Model
+	y       model.Series
+	Data    []float64 // y's values, and then a gap for each step of a forecast; never changed
+	Offset  float64   // a constant that the likelihood does not depend on, and that is large in data
+	omitted []bool
+	sources []model.Source
+	Missing model.MissingCovariates
+	x0, v0  []kalman.Entry   // a start other than the default
+	Penalty penalty.Function // nil for a maximum likelihood fit
+
+	// approximate is whether x0 and v0 approximate the diffuse start. vagueStates is then the variance
+	// of the states that are diffuse in the model, where the noise has variance 1.
+	approximate bool
+	wideStates  []kalman.Entry
+}
+
+// New binds the model to y and to that many steps beyond it.
+func New(m *model.Model, y model.Series, beyond int, s Settings) (*problem, error) {
+	if err := errors.Join(m.Err(), y.Err()); err != nil {
+		return nil, err
+	}
+	pr := &problem{Settings: s, model: m, y: y, Data: y.View()}
+	switch {
+	case y.Len() == 0:
+		return nil, errors.New("the series is empty")
+	case !slices.ContainsFunc(pr.Data, numbers.Finite):
+		return nil, fmt.Errorf("all %d values of the series are missing", y.Len())
+	}
+	if m.Start.Kind != model.DefaultStart {
+		var err error
+		if pr.x0, pr.v0, err = m.Start.Moments(m, pr.Data); err != nil {
+			return nil, err
+		}
+	} else if slices.ContainsFunc(m.Components, func(p *model.Component) bool { return p.Trend }) {
+		pr.Offset = commonOffset(pr.Data)
+	}
+	pr.Data = append(pr.Data, slices.Repeat([]float64{math.NaN()}, beyond)...)
+	for _, n := range pr.Omit {
+		if n < 0 || n >= y.Len() {
+			return nil, fmt.Errorf("ssm.Omit: there is no position %d; the series has 0 to %d", n, y.Len()-1)
+		}
+		if pr.omitted == nil {
+			pr.omitted = make([]bool, len(pr.Data))
+		}
+		pr.omitted[n] = true
+	}
+	var err error
+	if pr.Penalty, err = penalty.Sum(m, pr.Penalties); err != nil {
+		return nil, err
+	}
+	return pr, pr.bind()
+}
+
+// commonOffset returns the first value if all are so near it that taking it away is exact, or else 0.
+func commonOffset(data []float64) float64 {
+	level := data[slices.IndexFunc(data, numbers.Finite)]
+	if slices.ContainsFunc(data, func(v float64) bool { return math.Abs(v-level) > math.Abs(level)/2 }) {
+		return 0
+	}
+	return level
+}
+
+func (pr *problem) timeline() model.Timeline {
+	return model.Timeline{Ctx: pr.Ctx, Y: pr.y, Steps: len(pr.Data)}
+}
+
+func (pr *problem) bind() (err error) {
+	pr.sources, pr.Missing = make([]model.Source, len(pr.model.Components)), make(model.MissingCovariates, len(pr.model.Components))
+	for i, p := range pr.model.Components {
+		on := pr.timeline()
+		on.Missing = &pr.Missing[i]
+		if pr.sources[i], err = p.Bind(on); err != nil {
+			return fmt.Errorf("%s: %w", p.Name, err)
+		}
+	}
+	return nil
+}
+
+// diffuseStates returns how many states start diffuse.
+func (pr *problem) diffuseStates() (count int) {
+	for _, p := range pr.model.Components {
+		if pr.model.Start.Kind == model.DefaultStart && !pr.approximate {
+			count += len(p.Diffuse)
+		}
+	}
+	return count
+}

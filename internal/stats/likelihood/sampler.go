@@ -1,0 +1,150 @@
+package likelihood
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"kalmanac/internal/stats/kalman"
+	"kalmanac/internal/stats/numbers"
+)
+
+// A Sampler is a worker whose system is assembled, and must be released.
+type Sampler struct {
+	*Evaluator
+	simulator *kalman.Simulator
+	rows      [][]kalman.Entry // each component's H, and then their sum
+	system    *kalman.System
+	request   kalman.Request // for the rows and the states, given the data
+}
+
+// A Path is one draw of a model.
+type Path struct {
+	Y          []float64
+	States     [][]float64
+	Components [][]float64 // and then the noise
+}
+
+// NewSampler takes over the evaluator, which serves nothing else until it is released.
+func NewSampler(w *Evaluator, values []float64) (*Sampler, error) {
+	s := &Sampler{Evaluator: w}
+	q, err := s.SmootherRequest(values)
+	if err != nil {
+		return nil, err
+	}
+	s.rows = append(slices.Clone(q.Targets[:len(s.model.Components)]), q.Targets[q.Signal])
+	s.request.Targets = slices.Concat(s.rows, StateRows(numbers.UpTo(s.model.States)))
+	if s.system, err = s.Assemble(values, nil, 0); err != nil {
+		return nil, err
+	}
+	if s.simulator, err = kalman.NewSimulator(s.Ctx, s.system); err != nil {
+		return nil, s.explain(err)
+	}
+	return s, nil
+}
+
+// owner returns the name of the part that has a state.
+func (s *Sampler) owner(state int) string {
+	parts := s.model.Components
+	for ; state >= parts[0].States; parts = parts[1:] {
+		state -= parts[0].States
+	}
+	return parts[0].Name
+}
+
+// draw returns a path of the model, with the value at each step of each of the rows.
+func (s *Sampler) draw(rng *rand.Rand, diffuse []float64) (states [][]float64, y []float64, rows [][]float64, err error) {
+	if states, y, err = s.simulator.Draw(s.Ctx, rng, len(s.Data), diffuse); err != nil {
+		return nil, nil, nil, s.explain(err)
+	}
+	for _, row := range s.rows {
+		path := make([]float64, len(y))
+		for _, e := range row {
+			for n, x := range states {
+				path[n] += e.At(n) * x[e.Col]
+			}
+		}
+		rows = append(rows, path)
+	}
+	return states, y, rows, nil
+}
+
+// Simulate draws a path with the gaps of the data. The diffuse states start at the values given, or at 0 for nil.
+func (s *Sampler) Simulate(seed uint64, diffuse []float64) (*Path, error) {
+	if diffuse == nil {
+		diffuse = make([]float64, len(s.system.Diffuse))
+	}
+	states, y, rows, err := s.draw(rand.New(rand.NewPCG(seed, 0)), diffuse)
+	if err != nil {
+		return nil, err
+	}
+	for n, v := range s.Data {
+		if math.IsNaN(v) {
+			y[n] = v
+		}
+	}
+	return s.sample(states, y, rows), nil
+}
+
+// sample turns the last of the rows from the signal into the noise.
+func (s *Sampler) sample(states [][]float64, y []float64, rows [][]float64) *Path {
+	for i := range s.model.Components {
+		for _, n := range s.Missing[i] {
+			rows[i][n], y[n] = math.NaN(), math.NaN()
+		}
+	}
+	noise := rows[len(rows)-1]
+	floats.SubTo(noise, y, noise)
+	return &Path{y, states, rows}
+}
+
+// DrawGivenData corrects a free path by the smoothed value of its distance from the data.
+func (s *Sampler) DrawGivenData(rng *rand.Rand) (*Path, error) {
+	states, y, rows, err := s.draw(rng, make([]float64, len(s.system.Diffuse)))
+	if err != nil {
+		return nil, err
+	}
+	if size := numbers.Largest(numbers.Observed(s.Data)); size > 0 && numbers.Largest(y) > 1e10*size {
+		return nil, errors.New("the model's own paths grow so far beyond the data that rounding would spoil the draws, as with an explosive F, or a trend of high order on a long series")
+	}
+	centred, matrices := *s.system, s.system.Jet[0]
+	matrices.X0 = nil // the free path has the mean already
+	centred.Jet = []kalman.Matrices{matrices}
+	s.filter.Reset(floats.SubTo(make([]float64, len(y)), s.Data, y), nil)
+	correction, err := s.filter.Smooth(s.Ctx, &centred, s.request)
+	if err != nil {
+		return nil, s.explain(err)
+	}
+	s.request.MeansOnly = !correction.Widened // the variances are the same in every draw
+	for k, path := range rows {
+		floats.Add(path, correction.Mean[k])
+	}
+	for n, x := range states {
+		for i := range x {
+			x[i] += correction.Mean[len(rows)+i][n]
+		}
+		if y[n] += correction.Mean[len(rows)-1][n]; !math.IsNaN(s.Data[n]) {
+			y[n] = s.Data[n]
+		}
+	}
+	return s.sample(states, y, rows), nil
+}
+
+// DiffuseEstimates returns the smoothed first values of the diffuse states.
+func (s *Sampler) DiffuseEstimates() ([]float64, error) {
+	smoothed, err := s.filter.Smooth(s.Ctx, s.system, kalman.Request{Targets: StateRows(s.system.Diffuse)})
+	if err != nil {
+		return nil, s.explain(err)
+	}
+	diffuse := make([]float64, len(s.system.Diffuse))
+	for k, path := range smoothed.Mean {
+		if diffuse[k] = path[0]; math.IsNaN(path[0]) {
+			return nil, fmt.Errorf("the data do not determine the start of %s: another component can play the same part, or there are too few observations", s.owner(s.system.Diffuse[k]))
+		}
+	}
+	return diffuse, nil
+}

@@ -1,0 +1,126 @@
+package model
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"kalmanac/internal/stats/numbers"
+)
+
+// A Series is the data or a covariate, with the methods of series.Series that a model needs.
+type Series interface {
+	Err() error
+	Len() int
+	Values() []float64 // a copy
+	View() []float64 // the values themselves, which must not be changed
+	HasDates() bool
+	Date(n int) time.Time
+	Label(n int) string
+	Index(date string) (int, error)
+
+	// Step returns the frequency in words, such as "monthly".
+	Step() string
+
+	// OffsetOf returns the position in this series of the first value of x.
+	OffsetOf(x Series) (int, error)
+}
+
+// Covariate returns the values of x at each step: matched by date if both x and the
+// series have dates, and otherwise by position.
+//
+// A covariate that enters the observation alone may have gaps where the series has. The
+// likelihood does not need it there, so a stand-in serves, and the step is marked as blind.
+func (on Timeline) Covariate(what string, x Series, inStates bool) ([]float64, error) {
+	offset, err := on.Y.OffsetOf(x)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", what, err)
+	}
+	y, given := on.Y.Values(), x.Values()
+	needed := func(n int) bool { return inStates || n >= len(y) || !math.IsNaN(y[n]) }
+	path := slices.Repeat([]float64{math.NaN()}, on.Steps)
+	var before, inside, after []int
+	for n := range path {
+		switch i := n - offset; {
+		case i >= 0 && i < len(given) && !math.IsNaN(given[i]):
+			path[n] = given[i]
+		case !needed(n):
+		case i < 0:
+			before = append(before, n)
+		case i < len(given):
+			inside = append(inside, n)
+		default:
+			after = append(after, n)
+		}
+	}
+	switch label := on.Y.Label; {
+	case after != nil:
+		return nil, fmt.Errorf("%s ends too soon: %s missing, as it ends at %s and is needed up to %s",
+			what, valuesAre(len(after)), label(offset+len(given)-1), label(after[len(after)-1]))
+	case before != nil:
+		return nil, fmt.Errorf("%s starts too late: %s missing, as it starts at %s and is needed from %s",
+			what, valuesAre(len(before)), label(offset), label(before[0]))
+	case inside != nil:
+		return nil, fmt.Errorf("%s has gaps where it is needed: %s missing, the first at %s", what, valuesAre(len(inside)), label(inside[0]))
+	}
+	standIn := FirstValue(path)
+	for n, v := range path {
+		if math.IsNaN(v) {
+			path[n], *on.Missing = standIn, append(*on.Missing, n)
+		}
+	}
+	return path, nil
+}
+
+func valuesAre(n int) string {
+	if n == 1 {
+		return "1 value is"
+	}
+	return fmt.Sprintf("%d values are", n)
+}
+
+// FirstValue returns the first value that is not missing, or NaN.
+func FirstValue(values []float64) float64 {
+	if i := slices.IndexFunc(values, numbers.Finite); i >= 0 {
+		return values[i]
+	}
+	return math.NaN()
+}
+
+// UsableCovariate reports a series that cannot be a covariate of anything.
+func UsableCovariate(what string, x Series) error {
+	if err := x.Err(); err != nil {
+		return fmt.Errorf("%s: %w", what, err)
+	}
+	if math.IsNaN(FirstValue(x.Values())) {
+		return fmt.Errorf("%s has no values", what)
+	}
+	return nil
+}
+
+// MissingCovariates lists for each part the steps at which one of its covariates is missing.
+type MissingCovariates [][]int
+
+// Hide marks as unknown what rests on a stand-in of the given parts.
+func (b MissingCovariates) Hide(means, variances []float64) {
+	for _, steps := range b {
+		for _, n := range steps {
+			means[n], variances[n] = math.NaN(), math.Inf(1)
+		}
+	}
+}
+
+// Has reports whether any part is blind at step n.
+func (b MissingCovariates) Has(n int) bool {
+	return slices.ContainsFunc(b, func(steps []int) bool { return slices.Contains(steps, n) })
+}
+
+// A Timeline is what a component is bound to. Step n, from 0, is at y.Date(n).
+type Timeline struct {
+	Ctx     context.Context
+	Y       Series
+	Steps   int    // y.Len(), or more for a forecast
+	Missing *[]int // collects the steps at which a covariate is missing, as y is
+}

@@ -1,0 +1,171 @@
+package search
+
+import (
+	"slices"
+
+	"kalmanac/internal/stats/model"
+)
+
+// A order turns a model into one nested in it. A lag polynomial has a dial for its order,
+// and any other component with a free shape (a free parameter that is no variance) has a
+// switch. With all its dials at 0 a component's variances are zero too.
+type order struct {
+	part   int
+	params []int                // the shape that it governs
+	lags   *model.LagPolynomial // nil for a switch
+}
+
+func (d order) top() int {
+	if d.lags != nil {
+		return len(d.params)
+	}
+	return 1
+}
+
+// A nesting is the family of models that a search climbs through, from the smallest.
+type nesting struct {
+	model     *model.Model
+	orders    []order
+	variances [][]int // for each part, the free variances that only it uses
+	canVanish bool    // whether some variance is left when all dials are at 0
+	full      bool    // whether every nested model is searched, or one chain of them
+}
+
+// maxNested is the most nested models that are all searched.
+const maxNested = 36
+
+// A nested is a position for each dial.
+type nested []int
+
+func newNesting(m *model.Model, c *coordinates) *nesting {
+	n := &nesting{model: m, variances: make([][]int, len(m.Components))}
+	free, users := m.Free(), make([]int, len(m.Params))
+	for _, uses := range m.Uses {
+		for _, i := range slices.Compact(slices.Sorted(slices.Values(uses))) {
+			users[i]++
+		}
+	}
+	if m.Noise {
+		users[m.Index[model.NoiseVariance]]++
+	}
+	governed := make([]bool, len(m.Params))
+	for _, run := range c.Lags {
+		d := order{part: run.Part, lags: &model.LagPolynomial{From: 0, Count: run.Count, MovingAverage: run.MovingAverage}}
+		for _, axis := range c.Axes[run.From:][:run.Count] {
+			d.params, governed[axis.Param] = append(d.params, axis.Param), true
+		}
+		if run.Count > 0 {
+			n.orders = append(n.orders, d)
+		}
+	}
+	for part, uses := range m.Uses {
+		d := order{part: part}
+		for _, i := range uses {
+			switch {
+			case !slices.Contains(free, i) || users[i] > 1 || governed[i]:
+			case m.Params[i].Kind == model.VarianceKind:
+				n.variances[part] = append(n.variances[part], i)
+			default:
+				d.params, governed[i] = append(d.params, i), true
+			}
+		}
+		if d.params != nil {
+			n.orders = append(n.orders, d)
+		}
+	}
+	count := 1
+	for _, d := range n.orders {
+		count = min(count*(d.top()+1), maxNested+1)
+		for _, i := range n.variances[d.part] {
+			governed[i] = true
+		}
+	}
+	n.full = count <= maxNested
+	for i, p := range m.Params {
+		n.canVanish = n.canVanish || p.Kind == model.VarianceKind && !governed[i] && (slices.Contains(free, i) || m.Fixed[p.Name] > 0)
+	}
+	return n
+}
+
+// models returns the models to search, each after those nested in it, and the whole model last.
+func (n *nesting) models() []nested {
+	l := make(nested, len(n.orders))
+	all := []nested{slices.Clone(l)}
+	for {
+		next := -1
+		for i, d := range n.orders {
+			if l[i] < d.top() && (next < 0 || !n.full && l[i] < l[next]) {
+				next = i
+			}
+		}
+		if next < 0 {
+			return all
+		}
+		if l[next]++; n.full {
+			clear(l[:next]) // count like an odometer
+		}
+		all = append(all, slices.Clone(l))
+	}
+}
+
+// off reports whether the part is switched off at the level.
+func (n *nesting) off(l nested, part int) bool {
+	has := false
+	for i, d := range n.orders {
+		if d.part == part && l[i] > 0 {
+			return false
+		}
+		has = has || d.part == part
+	}
+	return has && n.canVanish
+}
+
+// restrict returns the parameters that are free at the level, and the values at which the others are held.
+func (n *nesting) restrict(l nested, defaults []float64) (free []int, held []float64) {
+	free, held = n.model.Free(), slices.Clone(defaults)
+	hold := func(params []int, atZero bool) {
+		free = slices.DeleteFunc(free, func(i int) bool { return slices.Contains(params, i) })
+		for _, i := range params {
+			if atZero {
+				held[i] = 0
+			}
+		}
+	}
+	for i, d := range n.orders {
+		if d.lags != nil {
+			hold(d.params[l[i]:], true)
+		} else if l[i] == 0 {
+			hold(d.params, false)
+		}
+		if n.off(l, d.part) {
+			hold(n.variances[d.part], true)
+		}
+	}
+	return free, held
+}
+
+// growth returns by how much each dial goes up from one level to the other, if they are
+// all of one part and none goes up by more than a pair of roots.
+func (n *nesting) growth(from, to nested) (part int, by []int, ok bool) {
+	part, by = -1, make([]int, len(to))
+	for i, d := range n.orders {
+		if by[i] = to[i] - from[i]; by[i] == 0 {
+			continue
+		}
+		if by[i] < 0 || by[i] > 2 || part >= 0 && part != d.part {
+			return 0, nil, false
+		}
+		part = d.part
+	}
+	return part, by, part >= 0
+}
+
+// switchedOff reports whether some component with a shape has no effect at the values. Such a
+// point is a maximum of a nested model, and of this one only if no shape can wake the component.
+func (n *nesting) switchedOff(values []float64) bool {
+	return n.model.Start.Kind == model.DefaultStart && slices.ContainsFunc(n.orders, func(d order) bool {
+		p, variances := n.model.Components[d.part], n.variances[d.part]
+		return len(p.Diffuse) == 0 && !p.OwnStart && len(variances) > 0 &&
+			!slices.ContainsFunc(variances, func(i int) bool { return values[i] > 0 })
+	})
+}

@@ -1,0 +1,83 @@
+package search
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/numbers"
+)
+
+// spectralPeaks returns the frequencies, in radians per step, of the highest peaks of the
+// periodogram, highest first. Gaps count as zero.
+func spectralPeaks(residuals []float64, count int) []float64 {
+	residuals = residuals[max(0, slices.IndexFunc(residuals, numbers.Finite)):]
+	for len(residuals) > 0 && !numbers.Finite(residuals[len(residuals)-1]) {
+		residuals = residuals[:len(residuals)-1]
+	}
+	// Padding puts several points on each peak, which is 2π/N wide.
+	padded := make([]float64, 4<<bits.Len(uint(len(residuals))))
+	for n, v := range residuals {
+		if numbers.Finite(v) {
+			padded[n] = v
+		}
+	}
+	power := make([]float64, len(padded)/2+1)
+	for k, c := range fourier.NewFFT(len(padded)).Coefficients(nil, padded) {
+		power[k] = real(c)*real(c) + imag(c)*imag(c)
+	}
+	var tops []int
+	for k := 1; k < len(power)-1; k++ {
+		if power[k] > power[k-1] && power[k] >= power[k+1] {
+			tops = append(tops, k)
+		}
+	}
+	slices.SortStableFunc(tops, func(a, b int) int { return cmp.Compare(power[b], power[a]) })
+	frequencies := make([]float64, min(count, len(tops)))
+	for i := range frequencies {
+		frequencies[i] = 2 * math.Pi * float64(tops[i]) / float64(len(padded))
+	}
+	return frequencies
+}
+
+// findFrequencies finds the frequencies at which the summits' residuals have most power. A wave
+// beside a season's harmonic shows only when that season is held still, so it hears each twice.
+func (st *stage) findFrequencies(summits []*localMaximum) error {
+	heard := make([][]float64, 2*len(summits))
+	err := st.each(len(heard), func(s surface, i int) error {
+		values, count := summits[i/2].Values, max(2, st.scaled(peakCount))
+		if i%2 == 1 {
+			if values, count = st.withFixedSeasons(values), st.scaled(peakCount/2); slices.Equal(values, summits[i/2].Values) {
+				return nil
+			}
+		}
+		residuals, err := s.evaluator.Residuals(values)
+		if err == nil {
+			heard[i] = spectralPeaks(residuals, count)
+		}
+		return model.UnlessValueError(err)
+	})
+	apart := 1 / float64(st.Observations)
+	for i, frequencies := range heard {
+		top := summits[i/2]
+		for _, ω := range frequencies {
+			if !slices.ContainsFunc(top.frequencies, func(known float64) bool { return math.Abs(known-ω) < apart }) {
+				top.frequencies = append(top.frequencies, ω)
+			}
+		}
+	}
+	return err
+}
+
+func (st *stage) withFixedSeasons(values []float64) []float64 {
+	for i, p := range st.model.Components {
+		if p.Seasonal {
+			values = st.with(values, 0, st.nesting.variances[i]...)
+		}
+	}
+	return values
+}

@@ -1,0 +1,214 @@
+package search
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"kalmanac/internal/parallel"
+	"kalmanac/internal/show/progress"
+	"kalmanac/internal/stats/model"
+	"kalmanac/internal/stats/objective"
+	"kalmanac/internal/stats/optimize"
+)
+
+// A search looks for the global maximum. It solves the nested models first, smallest
+// first, so that no model ends below one nested in it, and grows their maxima into seeds.
+// Tasks share nothing and are judged in a fixed order, so the cores do not matter.
+type search struct {
+	*task
+	nesting *nesting
+	crew    *parallel.Crew
+	workers []objective.Evaluator // one for each of the crew's
+	solved  []solution
+	effort  float64 // 1, or less where a likelihood is costly
+}
+
+type solution struct {
+	model  nested
+	maxima []*localMaximum // highest first
+}
+
+// A localMaximum is a maximum of one of the nested models.
+type localMaximum struct {
+	Maximum
+	model       nested
+	frequencies []float64       // of the peaks of its residuals' periodogram
+	bfgs        *optimize.Quasi // that reached it
+	finished    bool            // whether it is at its exact maximum
+	explored    bool            // whether seeds have been made around it
+}
+
+const (
+	sameHeight = 1e-4 // two maxima closer than this count as one
+	keptMaxima = 4    // how many maxima of each model are finished
+	searchGain = 1e-5 // a climb with less in sight is taken to have arrived
+
+	randomPerVariance = 1   // random seeds for each variance but the first
+	randomPerShape    = 4   // and for each other parameter
+	grownMaxima       = 2   // how many maxima of a nested model are grown into seeds
+	grownDepth        = 5.0 // if they are no further below its highest
+	peakCount         = 6   // how many peaks of a periodogram are tried
+)
+
+// search solves every nested model. The whole one gets the given seeds besides its own.
+func (s surface) search(given []start) (*search, error) {
+	sr := &search{task: s.task, nesting: newNesting(s.model, s.coordinates), workers: []objective.Evaluator{s.evaluator}}
+	work := float64(s.Observations) * float64(s.model.States+4) * float64(s.model.States+4)
+	sr.effort = min(1, max(0.1, math.Sqrt(2e6/work)))
+	for len(sr.workers) < min(parallel.Workers(), s.MostWorkers) {
+		w := s.function.Evaluator()
+		defer w.Release()
+		sr.workers = append(sr.workers, w)
+	}
+	sr.crew = parallel.NewCrew(len(sr.workers))
+	defer sr.crew.Dismiss()
+	var stages []*stage
+	for _, l := range sr.nesting.models() {
+		st := sr.stage(l)
+		st.enter(st.randomStarts(st.randomCount()))
+		stages = append(stages, st)
+	}
+	stages[len(stages)-1].enter(given)
+	stages[0].enter(stages[0].momentStarts())
+	_, bar := progress.Start(s.Ctx, "Fit", len(stages)*stageSteps)
+	defer bar.End()
+	for i, st := range stages {
+		summits, err := st.solve(bar)
+		if err == nil {
+			err = st.extend(summits, stages[i+1:])
+		}
+		if err != nil {
+			return nil, err
+		}
+		sr.solved = append(sr.solved, solution{st.nested, summits})
+	}
+	return sr, nil
+}
+
+// searchAll returns the maxima that a search finds, highest first.
+func (s surface) searchAll() ([]Maximum, error) {
+	seeds, err := s.fixedLagStarts()
+	if err != nil {
+		return nil, err
+	}
+	sr, err := s.search(seeds)
+	if err != nil {
+		return nil, err
+	}
+	var peaks []Maximum
+	for i, top := range sr.solved[len(sr.solved)-1].maxima {
+		if i == 0 || top.Stop == optimize.Converged && !sr.nesting.switchedOff(top.Values) {
+			peaks = append(peaks, top.Maximum)
+		}
+	}
+	if peaks == nil { // one plain climb will say why
+		top, err := s.optimiseFrom(s.Defaults)
+		return []Maximum{top}, err
+	}
+	return peaks, nil
+}
+
+// on returns the surface of the stage's model, for one of the crew's workers.
+func (st *stage) on(worker int) surface {
+	return surface{task: st.task, coordinates: st.coordinates, evaluator: st.workers[worker]}
+}
+
+// each runs the tasks on all cores.
+func (st *stage) each(n int, task func(s surface, i int) error) error {
+	return st.crew.Each(st.Ctx, n, func(worker, i int) error { return task(st.on(worker), i) })
+}
+
+func (sr *search) scaled(count int) int { return int(math.Ceil(float64(count) * sr.effort)) }
+
+// stageSteps is how many steps of progress a stage reports.
+const stageSteps = 3
+
+func (sr *search) stage(l nested) *stage {
+	free, held := sr.nesting.restrict(l, sr.Defaults)
+	return &stage{search: sr, nested: l, free: free, coordinates: NewCoordinates(sr.model, free, held, sr.Units), rng: rand.New(rand.NewPCG(uint64(len(free)), 1))}
+}
+
+func (st *stage) randomCount() int {
+	variances := len(st.freeOfKind(model.VarianceKind))
+	return st.scaled(max(0, randomPerVariance*(variances-1)+randomPerShape*(len(st.free)-variances)))
+}
+
+// enter adds runners to the stage's first race. They may set off ahead of it, on a core that would be idle.
+func (st *stage) enter(seeds []start) {
+	if len(st.free) == 0 {
+		return
+	}
+	for _, r := range st.trials(seeds) {
+		st.queued = append(st.queued, r)
+		st.crew.Chore(r.begin)
+	}
+}
+
+// solve returns the maxima of one nested model.
+func (st *stage) solve(bar *progress.Task) ([]*localMaximum, error) {
+	if len(st.free) == 0 {
+		return []*localMaximum{{Maximum: Maximum{Values: st.fixed}, model: st.nested}}, nil
+	}
+	summits, err := st.successiveHalving(st.queued, nil)
+	bar.Step()
+	for err == nil && len(summits) > 0 && !summits[0].explored {
+		summits[0].explored = true
+		around := summits[0].Values
+		points := st.scaled(min(max(st.Observations, 32), 600)) + 4
+		summits, err = st.successiveHalving(st.trials(slices.Concat(st.switchStarts(around), st.edgeStarts(around), st.scanStarts(around, points))), summits)
+	}
+	bar.Step()
+	if err != nil {
+		return nil, err
+	}
+	defer bar.Step()
+	return st.finishBest(st.kept(summits), nil)
+}
+
+// extend grows the stage's highest maxima into seeds for those of the larger models that are a step from it.
+func (st *stage) extend(summits []*localMaximum, larger []*stage) error {
+	if len(larger) == 0 || len(summits) == 0 {
+		return nil
+	}
+	parents := slices.DeleteFunc(slices.Clone(summits[:min(len(summits), st.scaled(grownMaxima))]), func(from *localMaximum) bool {
+		return from.height < summits[0].height-grownDepth
+	})
+	if err := st.findFrequencies(parents); err != nil {
+		return err
+	}
+	for _, next := range larger {
+		if part, by, ok := st.nesting.growth(st.nested, next.nested); ok {
+			next.enter([]start{{parents[0].Values}}) // as it is, so that the larger model fits no worse
+			for _, from := range parents {
+				next.enter(next.grownStarts(from, part, by))
+			}
+		}
+	}
+	return nil
+}
+
+// finishBest takes the highest summits to their exact maxima. One often takes long, so the
+// other cores meanwhile set off the runners.
+func (st *stage) finishBest(summits []*localMaximum, field []*trial) ([]*localMaximum, error) {
+	rough := slices.DeleteFunc(slices.Clone(st.kept(summits)), func(top *localMaximum) bool { return top.finished })
+	err := st.crew.Each(st.Ctx, len(rough)+len(field), func(worker, i int) (err error) {
+		if i >= len(rough) {
+			return field[i-len(rough)].begin(worker)
+		}
+		rough[i].finished = true
+		rough[i].Maximum, err = st.on(worker).finish(rough[i].bfgs)
+		return err
+	})
+	slices.SortStableFunc(summits, func(a, b *localMaximum) int { return cmp.Compare(b.height, a.height) })
+	var distinct []*localMaximum
+	for _, top := range summits {
+		distinct = withMaximum(distinct, top)
+	}
+	return distinct, err
+}
+
+func (st *stage) kept(summits []*localMaximum) []*localMaximum {
+	return summits[:min(len(summits), max(2, st.scaled(keptMaxima)))]
+}
