@@ -1,12 +1,47 @@
 // Package ssm builds linear Gaussian state-space models from components, and filters,
-// differentiates, fits, smooths and forecasts with them. A model is
+// differentiates, fits, smooths and forecasts with them.
+//
+// # Models
+//
+// A model is a sum of components and observation noise. Each component has states x, which move
+// and are observed by
 //
 //	x(n) = F x(n-1) + G v(n),   v ~ N(0, Q)
 //	y(n) = H x(n)   + w(n),     w ~ N(0, R)
 //
-// Components stack block-diagonally; their H rows join and their R terms add to the
-// variance of the observation noise, "noise.var".
+// [New] adds components up. Their H rows join, and their R terms add to the variance of the
+// observation noise, "noise.var". [Trend], [Seasonal], [AR], [Cycle] and [Regression] are among the
+// built-in components. A [Formula] is your own component written as text, and a [Func] is one
+// written in Go.
 //
-// Parameters are given by name, in natural units. Derivatives are exact, and are taken
-// with respect to the logarithm of a variance and the plain value of anything else.
+//	model := ssm.New(ssm.Trend(2), ssm.Seasonal(12))
+//
+// A model never changes. Methods such as [Model.WithFixed] return a new one. A model keeps the first
+// mistake that was made in building it, and the first function that is given the model returns it.
+//
+// # Parameters
+//
+// Parameters go by name and are in natural units, as in Params{"trend.var": 1e-4}. Derivatives are
+// exact. They are taken with respect to the logarithm of a variance, and to the plain value of any
+// other parameter.
+//
+// # Fitting
+//
+// [Fit] searches for the global maximum of the likelihood, so it needs no start values. The result
+// has the estimates, and methods for what comes next:
+//
+//	fit, err := ssm.Fit(model, y)
+//	estimates, err := fit.Estimates(0.95) // standard errors and intervals
+//	parts, err := fit.Smooth()            // each component at each time
+//	ahead, err := fit.Forecast(12)
+//
+// [LogLik], [Differentiate], [Filter], [Smooth], [Forecast] and [Simulate] do the same work at
+// parameter values of your choice. Package gic says which of several fits to prefer.
+//
+// # Diffuse states
+//
+// A trend, a seasonal pattern and a regression coefficient have no natural distribution at the
+// start, so they start diffuse: nothing is assumed of them. Each such state uses one observation,
+// which then has no term in the likelihood. Likelihoods of models with different diffuse states
+// must therefore be compared through package gic.
 package ssm

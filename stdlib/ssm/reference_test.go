@@ -126,14 +126,14 @@ func (c referenceCase) checkDerivatives(t *testing.T, model *Model) {
 }
 
 func TestReferenceDerivativesOfThePapersComponents(t *testing.T) {
-	ran := 0
-	for _, c := range reference.Read[[]referenceCase](t, "derivatives.json") {
+	ran, cases := 0, reference.Read[[]referenceCase](t, "derivatives.json")
+	for _, c := range cases {
 		if model, ok := c.model(t); ok {
 			t.Run(c.Name, func(t *testing.T) { c.checkDerivatives(t, model) })
 			ran++
 		}
 	}
-	if ran < 14 {
+	if ran == 0 || ran < len(cases)-5 { // five are of other components, and have their own test
 		t.Errorf("only %d cases were understood", ran)
 	}
 }

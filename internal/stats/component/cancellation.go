@@ -9,8 +9,8 @@ import (
 	"kalmanac/internal/stats/numbers"
 )
 
-// blurred is the relative error in a formula's derivative that gets a note.
-const blurred = 1e-6
+// notableRounding is the relative error in a formula's derivative that gets a note.
+const notableRounding = 1e-6
 
 // cancellations notes the derivative that loses most digits at the values p, as those of
 // (1 - exp(-a))/a do near 0. They are exact as formulas, but are computed in float64.
@@ -23,7 +23,7 @@ func (c *parsedFormula) cancellations(on model.Timeline, p []float64, free []int
 	if err != nil {
 		return nil, err
 	}
-	worst := blurred
+	worst := notableRounding
 	for _, d := range model.DerivativesIn(free) {
 		s := c.sheets[d]
 		if s == nil {

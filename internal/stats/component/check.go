@@ -67,7 +67,7 @@ func (a *audit) time(n int, all []model.Derivative) (answered bool, err error) {
 		}
 		for k, e := range estimate(at, d) {
 			e.Doubtful = e.Doubtful || e.Value == 0 && math.Abs(claimed[k]) <= at.Hidden(d.I, d.J, k)
-			if err := a.judge(n, d, k, claimed[k], e); err != nil {
+			if err := a.compare(n, d, k, claimed[k], e); err != nil {
 				return true, err
 			}
 		}
@@ -75,7 +75,7 @@ func (a *audit) time(n int, all []model.Derivative) (answered bool, err error) {
 	return true, nil
 }
 
-func (a *audit) judge(n int, d model.Derivative, k int, claim float64, e numdiff.Estimate) error {
+func (a *audit) compare(n int, d model.Derivative, k int, claim float64, e numdiff.Estimate) error {
 	agrees := math.Abs(claim-e.Value) <= 2*e.Err+1e-6*math.Abs(e.Value)
 	agrees = agrees || claim == 0 && math.Abs(e.Value) < 1e-140 // a square on the way to it has overflowed
 	resolved := numbers.Finite(e.Err)

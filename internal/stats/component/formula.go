@@ -65,7 +65,7 @@ func (f Formula) Define() (*model.Component, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
-	p, err := customPart(f.Name, f.Params, c.shape, f.Diffuse, func() transition { return c.transition(middle) })
+	p, err := writtenComponent(f.Name, f.Params, c.shape, f.Diffuse, func() transition { return c.transition(middle) })
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}

@@ -70,7 +70,7 @@ func (f Func) Define(timed bool) (*model.Component, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
-	p, err := customPart(f.Name, f.Params, c.shape, f.Diffuse, func() transition { return c.transition(middle, flat) })
+	p, err := writtenComponent(f.Name, f.Params, c.shape, f.Diffuse, func() transition { return c.transition(middle, flat) })
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}

@@ -93,8 +93,8 @@ func declared(name string, params []model.Param) (middle []float64, err error) {
 	return middle, nil
 }
 
-// customPart describes a user's component. Where diffuse is nil, it is decided from F.
-func customPart(name string, params []model.Param, s shape, diffuse []int, F func() transition) (*model.Component, error) {
+// writtenComponent describes a user's component. Where diffuse is nil, it is decided from F.
+func writtenComponent(name string, params []model.Param, s shape, diffuse []int, F func() transition) (*model.Component, error) {
 	p := &model.Component{
 		Name: name, Label: name, Params: slices.Clone(params), States: s.states(), Shocks: s.shocks(),
 		Diffuse: diffuse, OwnStart: s[model.MatV0].given(), Written: true,

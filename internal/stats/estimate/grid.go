@@ -63,13 +63,13 @@ func (p *profiler) side(k int, given []float64) ([]float64, error) {
 	return spaced(p.param(k), all, 29), err
 }
 
-// row returns the footholds of a surface at x. It climbs from each maximum where that is
+// row returns the points of a surface at x. It optimises from each maximum where that is
 // nearest, and carries what it finds along the row.
 func (p *profiler) row(x float64, y []float64) ([]profilePoint, error) {
 	line, at := slices.Repeat([]profilePoint{noPoint}, len(y)), func(j int) []float64 { return []float64{x, y[j]} }
-	for _, summit := range p.maxima() {
-		j := Nearest(y, summit.params[p.names[1]])
-		if err := p.improve(&line[j], at(j), summit.params); err != nil {
+	for _, maximum := range p.maxima() {
+		j := Nearest(y, maximum.params[p.names[1]])
+		if err := p.improve(&line[j], at(j), maximum.params); err != nil {
 			return line, err
 		}
 	}

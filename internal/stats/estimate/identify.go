@@ -18,7 +18,7 @@ import (
 
 // Where a change of the parameters leaves the model as it is, the scores of every
 // observation are linearly dependent, at a maximum or away from one. The Hessian is
-// singular only at the maximum itself, and only as nearly as a climb finds it.
+// singular only at the maximum itself, and only as nearly as an optimisation finds it.
 
 const (
 	// dependent is the sine of the angle below which a column of scores lies in the span of others.

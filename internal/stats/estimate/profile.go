@@ -45,8 +45,8 @@ func (f *Fit) Profile(ctx context.Context, name string, values []float64) (*Prof
 	p.ctx, task = progress.Start(p.ctx, "Profile of "+name, len(values)+1)
 	defer task.End()
 	var starts []map[string]float64
-	for _, summit := range p.maxima() {
-		starts = append(starts, summit.params)
+	for _, maximum := range p.maxima() {
+		starts = append(starts, maximum.params)
 	}
 	line, at := make([]profilePoint, len(values)), func(i int) []float64 { return values[i : i+1] }
 	err = parallel.Each(p.ctx, len(values), func(i int) (err error) {
@@ -82,7 +82,7 @@ func (f *Fit) Profile(ctx context.Context, name string, values []float64) (*Prof
 }
 
 // checkEnds searches at the ends of the interval, if the fit was searched for, and returns
-// an end at which the climbs have missed a higher maximum, with that maximum.
+// an end at which the optimisations have missed a higher maximum, with that maximum.
 func (p *profiler) checkEnds(profile *Profile, line []profilePoint) (end float64, higher profilePoint, err error) {
 	lo, hi := p.param(0).Limits()
 	level := max(highestPoint(line).height, p.top.height) - Ratio95
@@ -115,8 +115,8 @@ func (p *profiler) chooseValues() (values []float64, err error) {
 			return slices.ContainsFunc(runs[:i], func(finer span) bool { return finer.lo <= v && v <= finer.hi })
 		})...)
 	}
-	for _, summit := range p.maxima() {
-		values = append(values, summit.params[param.Name])
+	for _, maximum := range p.maxima() {
+		values = append(values, maximum.params[param.Name])
 	}
 	return values, err
 }

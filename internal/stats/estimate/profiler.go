@@ -64,17 +64,17 @@ func (p *profiler) admit(k int, values []float64) ([]float64, error) {
 }
 
 // maxima returns the fit and the few other maxima that could matter to a picture.
-func (p *profiler) maxima() (summits []profilePoint) {
+func (p *profiler) maxima() (maxima []profilePoint) {
 	const most, depth = 4, 30
 	for _, m := range p.fit.Maxima[:min(most, len(p.fit.Maxima))] {
 		if m.Height >= p.top.height-depth {
-			summits = append(summits, profilePoint{m.Height, p.fit.Model.Named(m.Values)})
+			maxima = append(maxima, profilePoint{m.Height, p.fit.Model.Named(m.Values)})
 		}
 	}
-	return summits
+	return maxima
 }
 
-// maximiseAt returns the best of one climb from each start, with the parameters held at the values.
+// maximiseAt returns the best of one optimisation from each start, with the parameters held at the values.
 func (p *profiler) maximiseAt(values []float64, starts ...map[string]float64) (profilePoint, error) {
 	model, best := p.holding(values), noPoint
 	if err := model.Err(); err != nil {
@@ -110,7 +110,7 @@ func (p *profiler) holding(values []float64) *model.Model {
 	return p.fit.Model.WithFixed(held)
 }
 
-// try replaces a foothold if the model has a fit that is higher, at values that the profiled fit could have had.
+// try replaces a point if the model has a fit that is higher, at values that the profiled fit could have had.
 // Where from is nil it searches.
 func (p *profiler) try(best *profilePoint, held *model.Model, from map[string]float64) error {
 	s := p.fit.Settings
@@ -121,7 +121,7 @@ func (p *profiler) try(best *profilePoint, held *model.Model, from map[string]fl
 	return p.ctx.Err()
 }
 
-// improve replaces a foothold if a climb from one of the starts ends higher.
+// improve replaces a point if an optimisation from one of the starts ends higher.
 func (p *profiler) improve(best *profilePoint, values []float64, starts ...map[string]float64) error {
 	found, err := p.maximiseAt(values, starts...)
 	if found.height > best.height {
@@ -130,7 +130,7 @@ func (p *profiler) improve(best *profilePoint, values []float64, starts ...map[s
 	return err
 }
 
-// traverse improves the footholds along a line, each from its neighbours, out from one of them and back.
+// traverse improves the points along a line, each from its neighbours, out from one of them and back.
 func (p *profiler) traverse(line []profilePoint, from int, values func(i int) []float64) error {
 	for _, leg := range [][3]int{{from, len(line) - 1, 1}, {len(line) - 1, 0, -1}, {0, from, 1}} {
 		for i := leg[0]; i != leg[1]; i += leg[2] {
@@ -203,14 +203,14 @@ type span struct{ lo, hi float64 }
 // around it whose profile is within depth of that maximum; and then a run that holds them all.
 func (p *profiler) spans(depth float64) (each []span, all span, err error) {
 	all = span{math.Inf(1), math.Inf(-1)}
-	for _, summit := range p.maxima() {
-		if v := summit.params[p.names[0]]; all.lo < v && v < all.hi && summit.height < p.top.height-depth {
+	for _, maximum := range p.maxima() {
+		if v := maximum.params[p.names[0]]; all.lo < v && v < all.hi && maximum.height < p.top.height-depth {
 			continue
 		}
 		var r span
-		below := depth + max(0, p.top.height-summit.height-depth/2)
-		if r.lo, err = p.reach(summit.params, -1, below); err == nil {
-			r.hi, err = p.reach(summit.params, 1, below)
+		below := depth + max(0, p.top.height-maximum.height-depth/2)
+		if r.lo, err = p.reach(maximum.params, -1, below); err == nil {
+			r.hi, err = p.reach(maximum.params, 1, below)
 		}
 		if err != nil {
 			return nil, all, err

@@ -15,8 +15,8 @@ import (
 //
 // A step's own e²/r comes in through the corner of Λ, which is 1/2.
 type adjoint struct {
-	sweep *sweep
-	tape  *tape
+	fastFilter *fastFilter
+	tape       *tape
 	ring
 	value  coefficients
 	m, w   int
@@ -48,9 +48,9 @@ type link struct {
 	taped      int // for F and H: where on the tape the row of S for its column is
 }
 
-func newAdjoint(s *sweep, t *tape) *adjoint {
+func newAdjoint(s *fastFilter, t *tape) *adjoint {
 	c := len(s.layout.computed)
-	b := &adjoint{sweep: s, tape: t, ring: newRing(&s.layout, s.arena), value: s.value, m: s.m, w: s.w, weight: 0.5, end: len(s.y)}
+	b := &adjoint{fastFilter: s, tape: t, ring: newRing(&s.layout, s.arena), value: s.value, m: s.m, w: s.w, weight: 0.5, end: len(s.y)}
 	b.uBar = s.arena.zeros(s.w)
 	copy(b.slot, s.slot)
 	b.Λ, b.Z, b.half, b.corner = s.arena.zeros(s.size()), s.arena.dirty(c*s.w), s.arena.dirty(c*s.w), s.arena.dirty(c*c)
@@ -79,7 +79,7 @@ func newAdjoint(s *sweep, t *tape) *adjoint {
 // and of the origin times its adjoint. That is the whole gradient, and the part of the
 // Hessian that comes from second derivatives. It shows each step to c, if there is one.
 func (b *adjoint) run(from origin, c *curvature) error {
-	s := b.sweep
+	s := b.fastFilter
 	jet := s.result.Jet
 	pace := newPacer(s.ctx, 3*s.size())
 	for n := b.end - 1; n >= from.step; n-- {
@@ -105,7 +105,7 @@ func (b *adjoint) run(from origin, c *curvature) error {
 
 // step takes Λ from after step n to before it. It adds to jet and fills record, unless they are nil.
 func (b *adjoint) step(n int, jet, record []float64) {
-	s := b.sweep
+	s := b.fastFilter
 	b.value.load(n)
 	observed := !missing(s.y[n])
 	if observed {
@@ -162,12 +162,12 @@ func (b *adjoint) update(K []float64, own float64) {
 		addTerms(b.q, b.rBar, b.value.H, b.slot)
 	}
 	addTerms(b.g, b.rBar/2, b.value.H, b.slot)
-	b.sweep.addCross(b.Λ, b.value.H, b.slot, b.g)
+	b.fastFilter.addCross(b.Λ, b.value.H, b.slot, b.g)
 }
 
 // predict sets Λ = Fᵀ Λ F.
 func (b *adjoint) predict() {
-	s, F := b.sweep, b.value.F
+	s, F := b.fastFilter, b.value.F
 	computed := s.layout.computed
 	c := len(computed)
 	b.recall()

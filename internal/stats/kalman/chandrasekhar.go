@@ -19,7 +19,7 @@ import (
 // can be drowned by them. So it is run twice, from steps that have rounded differently,
 // and is believed only if the two runs agree. The runs go side by side, two lanes each.
 type chandrasekhar struct {
-	*sweep
+	*fastFilter
 	begin, end int       // the first step after the diffuse phase, and the one after the last observation
 	before     []float64 // S after the step before
 	slots      []int     // of the states in it
@@ -47,7 +47,7 @@ const runs = 2
 func pays(states, steps int) bool { return states >= 20 || states >= 6 && steps <= 4000 }
 
 // newChandrasekhar returns nil where the recursions do not apply.
-func newChandrasekhar(s *sweep, from int) *chandrasekhar {
+func newChandrasekhar(s *fastFilter, from int) *chandrasekhar {
 	steps, keep := len(s.y)-from, s.want == deriv.Gradient
 	size := simd.Lanes * (s.m + len(s.layout.computed) + 1)
 	if s.m == 0 || keep && 8*size*steps > maxTape/4 || !keep && !pays(s.m, steps) {
@@ -69,7 +69,7 @@ func newChandrasekhar(s *sweep, from int) *chandrasekhar {
 		return nil
 	}
 	c := &chandrasekhar{
-		sweep: s, begin: s.plan.end(), end: end, slots: s.arena.ints.take(s.m), moved: s.layout.moved(s.arena.ints.take(s.m)),
+		fastFilter: s, begin: s.plan.end(), end: end, slots: s.arena.ints.take(s.m), moved: s.layout.moved(s.arena.ints.take(s.m)),
 		before: s.arena.dirty(s.size()), uu: s.arena.zeros(simd.Lanes * s.m),
 	}
 	if keep {
@@ -85,7 +85,7 @@ func newChandrasekhar(s *sweep, from int) *chandrasekhar {
 	return c
 }
 
-// handover returns the last step that the sweep takes.
+// handover returns the last step that the fast filter takes.
 func (c *chandrasekhar) handover() int { return c.begin + 2 }
 
 // frame returns the frame that step n begins with.
@@ -119,7 +119,7 @@ func (c *chandrasekhar) finishes(n int, sum *likelihood) bool {
 		return false
 	}
 	// If V was steady from the start, v is rounding, and shows nothing of how V could change.
-	if c.steps != nil && !(math.Abs(c.r[1]-c.sweep.r) > 1e-6*c.sweep.r) {
+	if c.steps != nil && !(math.Abs(c.r[1]-c.fastFilter.r) > 1e-6*c.fastFilter.r) {
 		return false
 	}
 	sum.terms, sum.logs, sum.squares = sum.terms+b.terms, sum.logs+b.logs, sum.squares+b.squares
@@ -139,7 +139,7 @@ func (c *chandrasekhar) start(n, run int) bool {
 		}
 	}
 	M, xv := change(c.pivot, c.pivot), c.frame(n+1)
-	c.r[run], c.M[run] = c.sweep.r, M
+	c.r[run], c.M[run] = c.fastFilter.r, M
 	for i, slot := range c.slot {
 		at, v := simd.Lanes*i+2*run, change(c.pivot, i)/M
 		xv[at], xv[at+1], c.uu[at], c.uu[at+1] = c.S[c.m*c.w+slot], v, c.u[slot], c.u[slot]
@@ -165,7 +165,7 @@ func (c *chandrasekhar) run(begin, end int, sums *[runs]likelihood) bool {
 			x, v := 2*run, 2*run+1
 			e, s, r, M := y-seen[x], seen[v], c.r[run], c.M[run]
 			rNext := r + M*s*s
-			if !c.gauge.holds(rNext) {
+			if !c.monitor.holds(rNext) {
 				return false
 			}
 			c.r[run], c.M[run] = rNext, M*r/rNext

@@ -2,7 +2,7 @@ package kalman
 
 import "kalmanac/internal/stats/simd"
 
-// coefficients are one Matrices in the form that the sweep reads, at one step.
+// coefficients are one Matrices in the form that the fast filter reads, at one step.
 type coefficients struct {
 	F    [][]simd.Term // the computed rows
 	H, R []simd.Term

@@ -45,12 +45,12 @@ type moving struct {
 const segmentFloats = 1 << 16
 
 func newCurvature(b *adjoint, from origin) *curvature {
-	s := b.sweep
+	s := b.fastFilter
 	steps := len(s.y) - from.step
 	c := &curvature{tangents: newTangents(s, from), back: b, from: from.step}
 	c.length = min(steps, max(segmentFloats/b.recordSize(), int(math.Sqrt(float64(steps)))))
-	c.records, c.checkpoints = b.sweep.arena.dirty(c.length*b.recordSize()), make([]checkpoint, (steps-1)/c.length+1)
-	c.half, c.Λv = b.sweep.arena.zeros(c.p*c.p), b.sweep.arena.dirty(s.w)
+	c.records, c.checkpoints = b.fastFilter.arena.dirty(c.length*b.recordSize()), make([]checkpoint, (steps-1)/c.length+1)
+	c.half, c.Λv = b.fastFilter.arena.zeros(c.p*c.p), b.fastFilter.arena.dirty(s.w)
 	for i, d := range c.derivative {
 		for row, terms := range d.F {
 			for t := range terms {
@@ -121,14 +121,14 @@ func (c *curvature) step(n int, r record) error {
 	c.addProducts(c.inF, r.Z, r.corner, len(c.layout.computed))
 	c.multiply(n)
 	c.tangents.predict(n)
-	c.sweep.predict(n)
+	c.fastFilter.predict(n)
 	outcome, err := c.observe(n)
 	if err != nil || outcome == skipped {
 		return err
 	}
 	c.addProducts(c.inH, r.q, r.rBar, 1)
 	c.tangents.update(n, outcome)
-	c.sweep.update(outcome)
+	c.fastFilter.update(outcome)
 	if outcome == predicted {
 		c.addUpdate(r.Λ)
 	}

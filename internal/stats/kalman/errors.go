@@ -12,7 +12,7 @@ var (
 	ErrOverflow   = errors.New("the filter overflows")
 	ErrPrecision  = errors.New("rounding hides which observations determine the diffuse states")
 	ErrCollinear  = errors.New("the covariates are collinear, with each other or with other components, nearly to their rounding")
-	ErrDrift      = errors.New("rounding hides the slope of a trend")
+	ErrStiffTrend = errors.New("rounding hides the slope of a trend")
 	ErrGrowth     = errors.New("rounding errors grow past 289 digits")
 	ErrUnstable   = errors.New("the transition has an eigenvalue on or outside the unit circle")
 	ErrTooDense   = fmt.Errorf("the stationary distribution has more than %d unknowns", maxUnknowns)

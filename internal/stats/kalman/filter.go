@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/big"
 
 	"kalmanac/internal/stats/arith"
 	"kalmanac/internal/stats/deriv"
@@ -13,20 +12,20 @@ import (
 
 // A Result is a log-likelihood with the derivatives that were wanted.
 type Result struct {
-	Jet     []float64 // the log-likelihood and its derivatives
-	Scores  []float64 // a row of first derivatives for each step
-	Terms   int       // how many observations have a term
-	Squares float64   // Σ e²/r over the terms
-	LogFInf float64   // Σ log F∞ over the spent observations
-	Spent   []int     // their steps
-	Scale   float64   // the factor that was concentrated out, or 0
-	Widened bool      // whether some steps needed more digits than float64 has
-	Blurred bool      // whether the Hessian needs them throughout
+	Jet                []float64 // the log-likelihood and its derivatives
+	Scores             []float64 // a row of first derivatives for each step
+	Terms              int       // how many observations have a term
+	Squares            float64   // Σ e²/r over the terms
+	LogFInf            float64   // Σ log F∞ over the spent observations
+	Spent              []int     // their steps
+	Scale              float64   // the factor that was concentrated out, or 0
+	Widened            bool      // whether some steps needed more digits than float64 has
+	HessianNeedsDigits bool      // whether the Hessian needs them throughout
 
 	rounding float64   // what the errors in the prediction variances may add to the log-likelihood
 	least    float64   // of the prediction variances
 	exposure []float64 // for a Hessian, the rounding that each state would bring if H saw it
-	rest     float64   // the sweep's log-likelihood without the squares
+	rest     float64   // the fast filter's log-likelihood without the squares
 }
 
 // A Filter evaluates systems on one series. It keeps its buffers and what it has
@@ -39,7 +38,7 @@ type Filter struct {
 	// take up any constant.
 	Level float64
 
-	// Forward leaves every step to the differential filter, as a check on the sweep.
+	// Forward leaves every step to the differential filter, as a check on the fast filter.
 	Forward bool
 
 	// Precise does so too, with twice the digits, or as many as a Hessian needs.
@@ -49,7 +48,7 @@ type Filter struct {
 	Rough bool
 
 	// Concentrate makes a Gradient that of the log-likelihood maximised over a common
-	// factor of W, R and V0. Result.Scale says if it did, which only the sweep alone can.
+	// factor of W, R and V0. Result.Scale says if it did, which only the fast filter alone can.
 	Concentrate bool
 
 	// Memo, if not nil, is shared with the other filters of the same model.
@@ -78,10 +77,10 @@ type evaluation struct {
 	result *Result
 	arena  *arena
 
-	level       float64
-	concentrate bool
-	calm        float64 // the cancellation in one step at which more digits are no longer needed
-	accuracy    float64 // the relative error that rounding may leave in a prediction variance
+	level            float64
+	concentrate      bool
+	safeCancellation float64 // the cancellation in one step at which more digits are no longer needed
+	accuracy         float64 // the relative error that rounding may leave in a prediction variance
 }
 
 func (e *evaluation) counts(n int) bool { return e.omit == nil || !e.omit[n] }
@@ -95,13 +94,13 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want deriv.Want) (*Res
 	if err := f.replan(ctx, s); err != nil {
 		return nil, err
 	}
-	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want, arena: &f.arena, level: f.Level, calm: calm}
+	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, omit: f.Omit, want: want, arena: &f.arena, level: f.Level, safeCancellation: safeCancellation}
 	if e.accuracy = tolerance; f.Rough {
 		e.accuracy *= 1e3
 	}
 
 	// The differential filter takes the steps before lead: those in which a parameter
-	// moves the diffuse gain, and those in which the sweep turns out to lose digits.
+	// moves the diffuse gain, and those in which the fast filter turns out to lose digits.
 	lead, level := 0, 0
 	switch {
 	case f.Precise:
@@ -116,7 +115,7 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want deriv.Want) (*Res
 		from, err := e.begin(lead, level)
 		if err == nil && from.step < len(f.Y) {
 			e.concentrate = f.Concentrate && lead == 0 && want == deriv.Gradient
-			err = e.sweep(from)
+			err = e.runFast(from)
 		}
 		if loss, ok := errors.AsType[*lossError](err); ok {
 			lead, level = max(loss.step+1, 2*lead), 1
@@ -126,12 +125,12 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want deriv.Want) (*Res
 			if lead > 0 {
 				from, err = e.ownOrigin()
 			}
-			e.result.Blurred = err == nil && e.blurred(from)
+			e.result.HessianNeedsDigits = err == nil && e.hessianNeedsDigits(from)
 		}
 		if err != nil {
 			return nil, err
 		}
-		if e.result.Blurred && f.Precise && level < precisions-1 {
+		if e.result.HessianNeedsDigits && f.Precise && level < precisions-1 {
 			level++
 			continue
 		}
@@ -139,18 +138,13 @@ func (f *Filter) Evaluate(ctx context.Context, s *System, want deriv.Want) (*Res
 	}
 }
 
-// begin starts the result afresh, and returns the state from which the sweep goes on.
+// begin starts the result afresh, and returns the state from which the fast filter goes on.
 func (e *evaluation) begin(lead, level int) (origin, error) {
 	if lead == 0 {
 		e.clearResult()
 		return e.ownOrigin()
 	}
-	return attempt[origin]{
-		func(o arith.Ops[float64]) (origin, error) { return leadIn(o, e, lead) },
-		func(o arith.Ops[arith.Pair]) (origin, error) { return leadIn(o, e, lead) },
-		func(o arith.Ops[arith.Quad]) (origin, error) { return leadIn(o, e, lead) },
-		func(o arith.Ops[*big.Float]) (origin, error) { return leadIn(o, e, lead) },
-	}.from(level)
+	return withEnoughDigits(level, func(p precision) (origin, error) { return p.leadIn(e, lead) })
 }
 
 func (e *evaluation) clearResult() {
@@ -163,7 +157,7 @@ func (e *evaluation) clearResult() {
 	}
 }
 
-// leadIn runs the differential filter up to the step lead, and on until all is calm.
+// leadIn runs the differential filter up to the step lead, and on until little cancels.
 func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
 	e.clearResult()
 	f, err := newForward(e.ctx, o, e.system, e.plan, e.accuracy/o.Epsilon())
@@ -177,9 +171,9 @@ func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
 	}
 	term, pace := make([]float64, len(result.Jet)), f.pacer(e.ctx)
 	if e.want == deriv.Hessian {
-		f.probe.exposure = make([]float64, e.system.States)
+		f.rounding.exposure = make([]float64, e.system.States)
 	}
-	defer f.probe.addTo(result, o.Epsilon())
+	defer f.rounding.addTo(result, o.Epsilon())
 	for n := e.plan.first; n < len(e.y); n++ {
 		if err := pace.step(); err != nil {
 			return origin{}, err
@@ -202,7 +196,7 @@ func leadIn[T any](o arith.Ops[T], e *evaluation, lead int) (origin, error) {
 			result.Terms++
 			result.Squares += o.Float(f.square[0])
 		}
-		if n+1 >= lead && n+1 < len(e.y) && f.size <= e.calm*o.Float(f.r[0]) {
+		if n+1 >= lead && n+1 < len(e.y) && f.size <= e.safeCancellation*o.Float(f.r[0]) {
 			return f.origin(n + 1), nil
 		}
 	}

@@ -119,9 +119,9 @@ func TestTheSweepAgreesWithTheDifferentialFilter(t *testing.T) {
 		}
 		f := randomFamily(seed, steps)
 		want := evaluate(t, &Filter{Y: f.y, Omit: f.omit, Forward: true}, f.system(), deriv.Hessian)
-		sweep := &Filter{Y: f.y, Omit: f.omit}
+		fastFilter := &Filter{Y: f.y, Omit: f.omit}
 		for _, w := range []deriv.Want{deriv.Hessian, deriv.Value, deriv.Gradient, deriv.Scores} {
-			got := evaluate(t, sweep, f.system(), w)
+			got := evaluate(t, fastFilter, f.system(), w)
 			agree(t, fmt.Sprint("jet ", w), got.Jet, want.Jet[:len(got.Jet)], 1e-8)
 			if w >= deriv.Scores {
 				agree(t, fmt.Sprint("scores ", w), got.Scores, want.Scores, 1e-7)

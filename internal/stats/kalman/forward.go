@@ -12,23 +12,23 @@ import (
 // jet, and every product taken by the product rule, so that no term can be left out.
 type forward[T any] struct {
 	calculus[T]
-	system *System
-	plan   *plan
-	spent  int // how many of the plan's spends are done
-	gauge  gauge
-	drift  drift
+	system  *System
+	plan    *plan
+	spent   int // how many of the plan's spends are done
+	monitor cancellationMonitor
+	trend   stiffTrendCheck
 
 	transition transition[T]
-	probe      *probe       // nil for steps that are taken again
-	report     *report      // nil where only the likelihood is wanted
-	rounded    coefficients // the system in the form that the probe reads
+	rounding   *roundingEstimate // nil for steps that are taken again
+	report     *report           // nil where only the likelihood is wanted
+	rounded    coefficients      // the system in the form that the rounding estimate reads
 
 	x       [][]T
 	V       [][][]T
 	diffuse *factor[T]
 
 	// Of the latest step:
-	e, r        []T     // the prediction error and its variance
+	e, r        []T     // the innovation and its variance
 	u, K        [][]T   // V Hᵀ and the gain
 	noise, size float64 // R, and R + Σ H(i)² V(i,i)
 
@@ -42,8 +42,8 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 		return nil, &lossError{final: &StepError{p.end() - 1, ErrPrecision}}
 	}
 	size, m := len(s.Jet), s.States
-	f := &forward[T]{calculus: calculus[T]{o, deriv.ProductRule(s.Params, size)}, system: s, plan: p, gauge: gauge{limit: limit, variances: make([]float64, len(s.Jet[0].H))}}
-	f.drift = newDrift(s, p.first-p.earlier, limit)
+	f := &forward[T]{calculus: calculus[T]{o, deriv.ProductRule(s.Params, size)}, system: s, plan: p, monitor: cancellationMonitor{limit: limit, variances: make([]float64, len(s.Jet[0].H))}}
+	f.trend = newStiffTrendCheck(s, p.first-p.earlier, limit)
 	f.V, f.transition = matrixJet[T](size, m, m), newTransition(f.calculus, s)
 	vectors, scalars := matrixJet[T](4, size, m), arith.Matrix[T](6, size)
 	f.x, f.u, f.K, f.work = vectors[0], vectors[1], vectors[2], vectors[3]
@@ -72,17 +72,17 @@ func newForward[T any](ctx context.Context, o arith.Ops[T], s *System, p *plan, 
 			}
 		}
 	}
-	f.addProbe(limit)
+	f.addRoundingEstimate(limit)
 	return f, nil
 }
 
-func (f *forward[T]) addProbe(limit float64) {
+func (f *forward[T]) addRoundingEstimate(limit float64) {
 	var diagonal []Entry
 	for i, row := range f.V[0] {
 		diagonal = append(diagonal, Entry{Row: i, Col: i, Value: f.ops.Float(row[i])})
 	}
 	l, room := &f.transition.layout, new(arena)
-	f.probe, f.rounded = newProbe(l, limit, diagonal, f.system.inherited, room), newCoefficients(&f.system.Jet[0], l, room)
+	f.rounding, f.rounded = newRoundingEstimate(l, limit, diagonal, f.system.inherited, room), newCoefficients(&f.system.Jet[0], l, room)
 }
 
 // An outcome is what a step did with its observation.
@@ -97,20 +97,20 @@ const (
 // step takes x and V from (n-1|n-1) to (n|n). At a gap, e is minus the prediction.
 func (f *forward[T]) step(n int, y float64) (outcome, error) {
 	f.predict(n)
-	if f.probe == nil {
+	if f.rounding == nil {
 		return f.filter(n, y)
 	}
 	for i, row := range f.V[0] {
-		f.probe.variances[i] = f.ops.Float(row[i])
+		f.rounding.variances[i] = f.ops.Float(row[i])
 	}
 	outcome, err := f.filter(n, y)
 	if err != nil {
 		return outcome, err
 	}
 	for i, k := range f.K[0] {
-		f.probe.K[i] = f.ops.Float(k)
+		f.rounding.K[i] = f.ops.Float(k)
 	}
-	if f.rounded.load(n); !f.probe.step(&f.rounded, outcome, f.ops.Float(f.e[0]), f.ops.Float(f.r[0])) {
+	if f.rounded.load(n); !f.rounding.step(&f.rounded, outcome, f.ops.Float(f.e[0]), f.ops.Float(f.r[0])) {
 		return outcome, errGrowth(n)
 	}
 	if f.report != nil && !f.reportHolds(n, outcome) {
@@ -129,24 +129,24 @@ func (f *forward[T]) filter(n int, y float64) (outcome, error) {
 	size := f.noise
 	for k := range f.system.Jet[0].H {
 		h := &f.system.Jet[0].H[k]
-		size += f.gauge.weigh(k, h.At(n), arith.Abs(f.ops, f.V[0][h.Col][h.Col]))
+		size += f.monitor.weigh(k, h.At(n), arith.Abs(f.ops, f.V[0][h.Col][h.Col]))
 	}
-	f.gauge.note(size)
+	f.monitor.note(size)
 	if f.spent < len(f.plan.spends) && f.plan.spends[f.spent].step == n {
 		return consumed, f.spend(n)
 	}
-	if r := f.ops.Float(f.r[0]); !f.gauge.holds(r) {
-		return predicted, f.gauge.failure(n, r)
+	if r := f.ops.Float(f.r[0]); !f.monitor.holds(r) {
+		return predicted, f.monitor.failure(n, r)
 	}
 	f.update()
-	if n >= f.drift.due && !f.driftHolds(n) {
-		return predicted, errDrift(n)
+	if n >= f.trend.due && !f.trendHolds(n) {
+		return predicted, errStiffTrend(n)
 	}
 	return predicted, nil
 }
 
-func (f *forward[T]) driftHolds(n int) bool {
-	return driftHolds(f.ops, &f.drift, n, f.ops.Float(f.r[0]), func(i int) T { return f.x[0][i] }, func(i, j int) T { return f.V[0][i][j] })
+func (f *forward[T]) trendHolds(n int) bool {
+	return trendHolds(f.ops, &f.trend, n, f.ops.Float(f.r[0]), func(i int) T { return f.x[0][i] }, func(i, j int) T { return f.V[0][i][j] })
 }
 
 // predict sets x = F x and V = F V Fᵀ + W.
@@ -243,7 +243,7 @@ func (f *forward[T]) term(dst []float64) {
 	}
 }
 
-// origin returns the filter's state, for the sweep to go on from at the given step.
+// origin returns the filter's state, for the fast filter to go on from at the given step.
 func (f *forward[T]) origin(step int) origin {
 	jet := make([]Matrices, len(f.rule))
 	for k := range jet {
@@ -259,7 +259,7 @@ func (f *forward[T]) origin(step int) origin {
 			}
 		}
 	}
-	return origin{step, jet, f.probe.bequest(arith.Plain{}.Epsilon() / f.ops.Epsilon())}
+	return origin{step, jet, f.rounding.inCoarserUnits(arith.Plain{}.Epsilon() / f.ops.Epsilon())}
 }
 
 func (f *forward[T]) pacer(ctx context.Context) pacer {

@@ -226,7 +226,7 @@ func TestTheShortcutsKeepTheLikelihood(t *testing.T) {
 		"a variance of zero":         {new(builder).noise(1).trend(2, 0), wiggle(50000)},
 		"slow, then it is hit":       {new(builder).noise(1).trend(1, 1e-6), wiggle(50000)},
 	} {
-		s := c.system() // the gradient's sweep takes no shortcut
+		s := c.system() // the gradient's fast filter takes no shortcut
 		want := evaluate(t, &Filter{Y: c.y}, s, deriv.Gradient).Jet[:1]
 		agree(t, name, evaluate(t, &Filter{Y: c.y}, s, deriv.Value).Jet, want, 1e-11)
 		restore := simd.Portable()

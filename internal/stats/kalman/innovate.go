@@ -3,26 +3,20 @@ package kalman
 import (
 	"context"
 	"math"
-	"math/big"
 	"slices"
 
 	"kalmanac/internal/stats/arith"
 )
 
 // Innovate runs the filter backwards from its output: it returns the series whose
-// standardised prediction errors are z. Gaps and spent observations stay as they are in Y.
+// standardised innovations are z. Gaps and spent observations stay as they are in Y.
 func (f *Filter) Innovate(ctx context.Context, s *System, z []float64) ([]float64, error) {
 	s = s.upTo(0)
 	if err := f.replan(ctx, s); err != nil {
 		return nil, err
 	}
 	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y}
-	return attempt[[]float64]{
-		func(o arith.Ops[float64]) ([]float64, error) { return innovate(o, e, z) },
-		func(o arith.Ops[arith.Pair]) ([]float64, error) { return innovate(o, e, z) },
-		func(o arith.Ops[arith.Quad]) ([]float64, error) { return innovate(o, e, z) },
-		func(o arith.Ops[*big.Float]) ([]float64, error) { return innovate(o, e, z) },
-	}.from(0)
+	return withEnoughDigits(0, func(p precision) ([]float64, error) { return p.innovate(e, z) })
 }
 
 func innovate[T any](o arith.Ops[T], e *evaluation, z []float64) ([]float64, error) {

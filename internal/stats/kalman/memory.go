@@ -18,9 +18,9 @@ func (f *Filter) Memory(s *System, want deriv.Want) float64 {
 	case want != deriv.Hessian:
 		return common + tangents
 	}
-	sweep := tangents + 2*math.Sqrt(steps)*matrix + float64(min(tapeBytes(s, len(f.Y)), maxTape)/8)
+	fastFilter := tangents + 2*math.Sqrt(steps)*matrix + float64(min(tapeBytes(s, len(f.Y)), maxTape)/8)
 	if s.DiffuseMoves() || !tapeFits(s, len(f.Y)) {
-		return common + max(sweep, forward)
+		return common + max(fastFilter, forward)
 	}
-	return common + sweep
+	return common + fastFilter
 }

@@ -1,17 +1,15 @@
 package kalman
 
 import (
-	"math/big"
-
 	"kalmanac/internal/stats/arith"
 	"kalmanac/internal/stats/deriv"
 )
 
-// An origin is the state from which the sweep begins: the jet of X0 and V0 before a step.
+// An origin is the state from which the fast filter begins: the jet of X0 and V0 before a step.
 type origin struct {
 	step      int
 	jet       []Matrices
-	inherited []float64 // the z of the probe of the filter that came so far, if any did
+	inherited []float64 // the z of the rounding estimate of the filter that came so far, if any did
 }
 
 // ownOrigin returns the system's own start.
@@ -19,12 +17,7 @@ func (e *evaluation) ownOrigin() (origin, error) {
 	if len(e.system.Stationary) == 0 {
 		return origin{step: e.plan.first, jet: e.system.Jet}, nil
 	}
-	jet, err := attempt[[]Matrices]{
-		func(o arith.Ops[float64]) ([]Matrices, error) { return startJet(o, e, &e.arena.start) },
-		func(o arith.Ops[arith.Pair]) ([]Matrices, error) { return startJet(o, e, new(startRoom[arith.Pair])) },
-		func(o arith.Ops[arith.Quad]) ([]Matrices, error) { return startJet(o, e, new(startRoom[arith.Quad])) },
-		func(o arith.Ops[*big.Float]) ([]Matrices, error) { return startJet(o, e, new(startRoom[*big.Float])) },
-	}.from(0)
+	jet, err := withEnoughDigits(0, func(p precision) ([]Matrices, error) { return p.startJet(e) })
 	return origin{step: e.plan.first, jet: jet}, err
 }
 

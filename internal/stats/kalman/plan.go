@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"math/big"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -65,15 +64,7 @@ type planRoom struct {
 
 // from makes the plan, in precisions from the given level up.
 func (job planning) from(level int) (*plan, error) {
-	return attempt[*plan]{
-		func(arith.Ops[float64]) (*plan, error) {
-			job.room.factor = reusedFactor(job.room.factor, job.system)
-			return makePlan(job.room.factor, job)
-		},
-		func(o arith.Ops[arith.Pair]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
-		func(o arith.Ops[arith.Quad]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
-		func(o arith.Ops[*big.Float]) (*plan, error) { return makePlan(newFactor(o, job.system), job) },
-	}.from(level)
+	return withEnoughDigits(level, func(p precision) (*plan, error) { return p.plan(job) })
 }
 
 // unitsOf returns for each state its largest |H|, or 1 if it has none.
@@ -110,7 +101,7 @@ func diffusePart(s, spare *System) *System {
 func makePlan[T any](f *factor[T], job planning) (*plan, error) {
 	o, s, d := f.ops, job.system, len(job.system.Diffuse)
 	p := &plan{first: job.first, spends: job.room.spends[:0], units: unitsOf(s)}
-	j := newJudge(f)
+	j := newRankTest(f)
 	gains := job.room.gains[:0]
 	constant := !timeVarying(s.Jet[0].F, s.Jet[0].H)
 	pace := newPacer(job.ctx, s.States*d)
@@ -122,13 +113,13 @@ func makePlan[T any](f *factor[T], job planning) (*plan, error) {
 		if !j.look(n, n == job.first) {
 			return nil, &StepError{n, ErrOverflow}
 		}
-		pivot, verdict := j.pivot()
+		pivot, significance := j.pivot()
 		switch {
-		case verdict == isFaint:
+		case significance == isFaint:
 			return nil, &lossError{n, &StepError{n, ErrPrecision}}
-		case verdict == isBlurred:
+		case significance == isCollinear:
 			return nil, &StepError{n, ErrCollinear}
-		case verdict == isZero:
+		case significance == isZero:
 			blind++
 		case missing(job.y[n]):
 			p.open, blind = append(p.open, n), 0

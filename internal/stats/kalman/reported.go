@@ -16,11 +16,11 @@ type report struct {
 
 func newReport(s *System) *report { return &report{units: unitsOf(s)} }
 
-// reportHolds says whether those variances can be trusted, after the filter and its probe have taken step n.
+// reportHolds says whether those variances can be trusted, after the filter and its rounding estimate have taken step n.
 func (f *forward[T]) reportHolds(n int, outcome outcome) bool {
-	report, z, added := f.report, f.probe.z, f.noise
+	report, z, added := f.report, f.rounding.z, f.noise
 	for i, unit := range report.units {
-		report.peak = max(report.peak, unit*unit*f.probe.variances[i])
+		report.peak = max(report.peak, unit*unit*f.rounding.variances[i])
 	}
 	for i := range f.rounded.W {
 		if w := &f.rounded.W[i]; w.Row == w.Col {

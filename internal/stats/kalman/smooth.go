@@ -3,7 +3,6 @@ package kalman
 import (
 	"context"
 	"math"
-	"math/big"
 	"slices"
 
 	"kalmanac/internal/stats/arith"
@@ -79,22 +78,9 @@ func newSmoothed(request Request, steps, first int) *Smoothed {
 }
 
 func smoothEarly(e *evaluation, request Request, out *Smoothed, later *smoother[float64]) error {
-	_, err := attempt[*Smoothed]{
-		nil,
-		func(o arith.Ops[arith.Pair]) (*Smoothed, error) {
-			return out, second(smooth(o, e, request, out, later))
-		},
-		func(o arith.Ops[arith.Quad]) (*Smoothed, error) {
-			return out, second(smooth(o, e, request, out, later))
-		},
-		func(o arith.Ops[*big.Float]) (*Smoothed, error) {
-			return out, second(smooth(o, e, request, out, later))
-		},
-	}.from(1)
+	_, err := withEnoughDigits(1, func(p precision) (*Smoothed, error) { return p.smooth(e, request, out, later) })
 	return err
 }
-
-func second[T any](_ T, err error) error { return err }
 
 // planFromZero returns a plan that takes in the leading gaps and spends the same observations.
 // There is none if F is singular, and then the data say nothing of the steps before the first.
@@ -166,7 +152,7 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request, out *Smoothed
 	if err != nil {
 		return nil, err
 	}
-	f.drift.limit, f.probe.limit = tolerance/o.Epsilon(), slack*tolerance/o.Epsilon()
+	f.trend.limit, f.rounding.limit = tolerance/o.Epsilon(), slack*tolerance/o.Epsilon()
 	f.report = newReport(e.system)
 	first, steps := e.plan.first, len(e.y)
 	s := newSmoother(f, request, out)
@@ -208,8 +194,8 @@ func smooth[T any](o arith.Ops[T], e *evaluation, request Request, out *Smoothed
 			saved := snapshots[segment]
 			f.x, f.V[0], f.diffuse.A[0], f.spent = saved.x, saved.V, saved.A, saved.spent
 			f.diffuse.columns, snapshots[segment] = len(saved.A[0]), snapshot[T]{}
-			f.gauge.reset()
-			f.probe = nil
+			f.monitor.reset()
+			f.rounding = nil
 		}
 		begin := first + segment*length
 		if err := filter(begin, true); err != nil {

@@ -6,7 +6,7 @@ import (
 )
 
 // inStages does work that float64 may not have digits enough for. If it has not, the
-// steps up to where the filter is calm are early, and only the others are tried in float64.
+// steps up to where little cancels are early, and only the others are tried in float64.
 // late is called first, perhaps more than once, and early goes on from its last call.
 func (e *evaluation) inStages(late func(*evaluation) error, early func(*evaluation) error) error {
 	err := late(e)
@@ -21,7 +21,7 @@ func (e *evaluation) inStages(late func(*evaluation) error, early func(*evaluati
 		if lead = max(loss.step+1, 2*lead); lead >= len(e.y) || len(e.plan.spends) < len(e.system.Diffuse) {
 			return early(e)
 		}
-		head.accuracy, head.calm, head.y = tolerance/1e3, calm/100, e.y
+		head.accuracy, head.safeCancellation, head.y = tolerance/1e3, safeCancellation/100, e.y
 		from, failed := head.begin(lead, 1)
 		if failed != nil || from.step == len(e.y) {
 			return early(e)

@@ -12,7 +12,7 @@ import (
 // compared over a quarter of all the steps since the last gap, and each entry against
 // its own size.
 type steadyState struct {
-	*sweep
+	*fastFilter
 	since, due  int       // the last gap, and the next comparison
 	V           []float64 // at the last comparison, by state; empty if there was none
 	x, ahead, k []float64
@@ -24,12 +24,12 @@ const (
 )
 
 // newSteadyState returns nil unless the matrices are constant and the series long.
-func newSteadyState(s *sweep, from int) *steadyState {
+func newSteadyState(s *fastFilter, from int) *steadyState {
 	m := &s.system.Jet[0]
 	if len(s.y)-from < 4*max(shortestWindow, s.m) || timeVarying(m.F, m.W, m.H, m.R) {
 		return nil
 	}
-	st := &steadyState{sweep: s, V: make([]float64, 0, s.m*s.m), x: make([]float64, s.m), ahead: make([]float64, s.m), k: make([]float64, s.m)}
+	st := &steadyState{fastFilter: s, V: make([]float64, 0, s.m*s.m), x: make([]float64, s.m), ahead: make([]float64, s.m), k: make([]float64, s.m)}
 	st.interrupt(from)
 	return st
 }

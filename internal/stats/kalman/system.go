@@ -6,9 +6,9 @@
 // It knows matrices, not components. Steps count from 0, and NaN in y is a gap.
 //
 // There are two filters. The differential filter (forward.go) carries every first and
-// second derivative of x and V, in any precision. The sweep (sweep.go, adjoint.go,
-// tangent.go) gets the same results much faster, in float64. A Filter uses the sweep,
-// and gives the other the steps that the sweep cannot do accurately.
+// second derivative of x and V, in any precision. The fast filter (fast.go, adjoint.go,
+// tangent.go) gets the same results much faster, in float64. A Filter uses the fast filter,
+// and gives the other the steps that the fast filter cannot do accurately.
 package kalman
 
 import "kalmanac/internal/stats/deriv"
@@ -50,7 +50,7 @@ type System struct {
 	// distribution under the matrices of the first step.
 	Stationary [][]int
 
-	inherited []float64 // a probe's z, if the start is where another filter stopped
+	inherited []float64 // a rounding estimate's z, if the start is where another filter stopped
 }
 
 func timeVarying(lists ...[]Entry) bool {

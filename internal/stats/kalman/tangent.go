@@ -5,9 +5,9 @@ import (
 	"kalmanac/internal/stats/simd"
 )
 
-// tangents are the first derivatives of S, carried beside a sweep. They give the scores.
+// tangents are the first derivatives of S, carried beside a fast filter. They give the scores.
 type tangents struct {
-	*sweep
+	*fastFilter
 	p          int
 	derivative []coefficients
 	dS         []float64 // one matrix for each parameter
@@ -16,9 +16,9 @@ type tangents struct {
 	dFS        []float64
 }
 
-func newTangents(s *sweep, from origin) *tangents {
+func newTangents(s *fastFilter, from origin) *tangents {
 	p := s.system.Params
-	t := &tangents{sweep: s, p: p, derivative: make([]coefficients, p)}
+	t := &tangents{fastFilter: s, p: p, derivative: make([]coefficients, p)}
 	t.dS, t.du, t.dr, t.dFS = s.arena.dirty(p*s.size()), s.arena.dirty(p*s.w), s.arena.dirty(p), s.arena.dirty(len(s.FS))
 	for i := range p {
 		t.derivative[i] = newCoefficients(&s.system.Jet[deriv.First(i)], &s.layout, s.arena)
@@ -29,7 +29,7 @@ func newTangents(s *sweep, from origin) *tangents {
 
 func (t *tangents) matrix(i int) []float64 { return t.dS[i*t.size():][:t.size()] }
 
-// predict sets ∂S = (F ∂S + ∂F S) Fᵀ + F S ∂Fᵀ + ∂W, between the sweep's multiply and its predict.
+// predict sets ∂S = (F ∂S + ∂F S) Fᵀ + F S ∂Fᵀ + ∂W, between the fast filter's multiply and its predict.
 func (t *tangents) predict(n int) {
 	for i := range t.p {
 		d, dS := &t.derivative[i], t.matrix(i)
@@ -52,7 +52,7 @@ func (t *tangents) predict(n int) {
 	}
 }
 
-// update differentiates the observation, before the sweep's own update, and sets the scores.
+// update differentiates the observation, before the fast filter's own update, and sets the scores.
 func (t *tangents) update(n int, outcome outcome) {
 	if outcome == skipped {
 		return

@@ -5,7 +5,7 @@ import "slices"
 // A tape is what the backward sweep needs of the forward one: for each step the gain,
 // and those rows of S that a parameter in F or H acts on.
 type tape struct {
-	*sweep
+	*fastFilter
 	from         int
 	rowsF, rowsH []int // states, whose rows are kept before and after the prediction
 	stride       int
@@ -41,8 +41,8 @@ func tapeBytes(s *System, steps int) int {
 	return 8 * steps * (s.States + 4) * (len(F) + len(H) + 1)
 }
 
-func newTape(s *sweep, from int) *tape {
-	t := &tape{sweep: s, from: from}
+func newTape(s *fastFilter, from int) *tape {
+	t := &tape{fastFilter: s, from: from}
 	t.rowsF, t.rowsH = actedOn(s.system)
 	t.stride = (len(t.rowsF) + len(t.rowsH) + 1) * s.w
 	t.vectors, t.inverse = s.arena.dirty((len(s.y)-from)*t.stride), s.arena.dirty(len(s.y)-from)

@@ -3,7 +3,6 @@ package kalman
 import (
 	"context"
 	"math"
-	"math/big"
 	"slices"
 
 	"kalmanac/internal/stats/arith"
@@ -33,12 +32,7 @@ func (f *Filter) Track(ctx context.Context, s *System, states bool) (*Track, err
 		}
 		return track(arith.Plain{}, late, t, late.plan.first)
 	}, func(early *evaluation) error {
-		_, err := attempt[*Track]{
-			nil,
-			func(o arith.Ops[arith.Pair]) (*Track, error) { return t, track(o, early, t, 0) },
-			func(o arith.Ops[arith.Quad]) (*Track, error) { return t, track(o, early, t, 0) },
-			func(o arith.Ops[*big.Float]) (*Track, error) { return t, track(o, early, t, 0) },
-		}.from(1)
+		_, err := withEnoughDigits(1, func(p precision) (*Track, error) { return p.track(early, t) })
 		return err
 	})
 	return t, err

@@ -3,7 +3,6 @@ package kalman
 import (
 	"context"
 	"math"
-	"math/big"
 	"slices"
 
 	"kalmanac/internal/stats/arith"
@@ -25,12 +24,7 @@ func (f *Filter) Whiten(ctx context.Context, s *System, regressors [][]float64) 
 		return nil, err
 	}
 	e := &evaluation{ctx: ctx, system: s, plan: f.plan, y: f.Y, level: f.Level}
-	return attempt[*Whitened]{
-		func(o arith.Ops[float64]) (*Whitened, error) { return whiten(o, e, regressors) },
-		func(o arith.Ops[arith.Pair]) (*Whitened, error) { return whiten(o, e, regressors) },
-		func(o arith.Ops[arith.Quad]) (*Whitened, error) { return whiten(o, e, regressors) },
-		func(o arith.Ops[*big.Float]) (*Whitened, error) { return whiten(o, e, regressors) },
-	}.from(0)
+	return withEnoughDigits(0, func(p precision) (*Whitened, error) { return p.whiten(e, regressors) })
 }
 
 func whiten[T any](o arith.Ops[T], e *evaluation, regressors [][]float64) (*Whitened, error) {

@@ -16,7 +16,7 @@ import (
 // Where the first observations barely tell the diffuse states apart, as with the
 // harmonics of a long period, each exact likelihood needs many more digits than float64
 // has. A wide normal start in place of the diffuse one gives nearly the same function, up
-// to a constant, at the ordinary cost. A fit then climbs that, and only finishes on the exact one.
+// to a constant, at the ordinary cost. A fit then maximises that, and only finishes on the exact one.
 
 // wideVariance is the variance of that start, in variances of the series.
 const wideVariance = 1e4

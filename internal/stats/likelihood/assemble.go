@@ -12,15 +12,15 @@ import (
 
 // An assembly is a worker's room for stacking the components into one system.
 type assembly struct {
-	system    kalman.System
-	groupPart []int         // the part of each stationary group
-	blocks    []model.Block // a jet of the current part, in its own parameters
-	gq, w     [][]kalman.Entry
-	own       []float64 // the current part's values
-	moved     []int     // those of its parameters that have an axis
-	axisOf    []int     // for each of the model's parameters, or -1
-	isDiffuse []bool
-	rules     map[[2]int][][]deriv.Split
+	system         kalman.System
+	groupComponent []int         // the component of each stationary group
+	blocks         []model.Block // a jet of the current component, in its own parameters
+	gq, w          [][]kalman.Entry
+	own            []float64 // the current component's values
+	moved          []int     // those of its parameters that have an axis
+	axisOf         []int     // for each of the model's parameters, or -1
+	isDiffuse      []bool
+	rules          map[[2]int][][]deriv.Split
 }
 
 // Assemble returns the system at the values, with derivatives up to the given order.
@@ -33,7 +33,7 @@ func (w *Evaluator) Assemble(values []float64, axes []model.Axis, order int) (*k
 		d := &s.Jet[k]
 		d.F, d.W, d.H, d.R, d.X0, d.V0 = d.F[:0], d.W[:0], d.H[:0], d.R[:0], d.X0[:0], d.V0[:0]
 	}
-	w.groupPart, w.axisOf = w.groupPart[:0], numbers.Resized(w.axisOf, len(values))
+	w.groupComponent, w.axisOf = w.groupComponent[:0], numbers.Resized(w.axisOf, len(values))
 	for i := range w.axisOf {
 		w.axisOf[i] = -1
 	}
@@ -42,7 +42,7 @@ func (w *Evaluator) Assemble(values []float64, axes []model.Axis, order int) (*k
 	}
 	offset := 0
 	for i, p := range m.Components {
-		if err := w.addPart(i, offset, values, axes, order); err != nil {
+		if err := w.addComponent(i, offset, values, axes, order); err != nil {
 			return nil, err
 		}
 		offset += p.States
@@ -59,7 +59,7 @@ func (w *Evaluator) Assemble(values []float64, axes []model.Axis, order int) (*k
 	return s, nil
 }
 
-func (w *Evaluator) addPart(index, offset int, values []float64, axes []model.Axis, order int) error {
+func (w *Evaluator) addComponent(index, offset int, values []float64, axes []model.Axis, order int) error {
 	p, uses := w.model.Components[index], w.model.Uses[index]
 	w.own, w.moved = w.model.Local(w.own[:0], index, values), w.moved[:0]
 	if err := p.AdmitLags(w.own); err != nil {
@@ -73,7 +73,7 @@ func (w *Evaluator) addPart(index, offset int, values []float64, axes []model.Ax
 	rule := w.productRule(len(w.moved), order)
 	w.blocks, w.gq, w.w = numbers.Resized(w.blocks, len(rule)), numbers.Resized(w.gq, len(rule)), numbers.Resized(w.w, len(rule))
 	for k, splits := range rule {
-		// The derivative in the part's terms, and its place and unit in the system's.
+		// The derivative in the component's terms, and its place and unit in the system's.
 		d, at, unit := model.Undifferentiated, 0, 1.0
 		switch len(splits) {
 		case 2:
@@ -128,7 +128,7 @@ func (w *Evaluator) productRule(p, order int) [][]deriv.Split {
 	return w.rules[key]
 }
 
-// addStart sorts the current part's states into the diffuse and the stationary ones.
+// addStart sorts the current component's states into the diffuse and the stationary ones.
 func (w *Evaluator) addStart(index, offset int) error {
 	p, s := w.model.Components[index], &w.system
 	for _, state := range p.Diffuse {
@@ -154,7 +154,7 @@ func (w *Evaluator) addStart(index, offset int) error {
 	if p.OwnStart {
 		return nil
 	}
-	s.Stationary, w.groupPart = numbers.Resized(s.Stationary, len(s.Stationary)+1), append(w.groupPart, index)
+	s.Stationary, w.groupComponent = numbers.Resized(s.Stationary, len(s.Stationary)+1), append(w.groupComponent, index)
 	group := &s.Stationary[len(s.Stationary)-1]
 	*group = (*group)[:0]
 	for state, diffuse := range w.isDiffuse {

@@ -57,7 +57,7 @@ func (w *Evaluator) Differentiate(values []float64) (*Derivatives, error) {
 	if w.Target == Marginal {
 		notes = append(notes, marginalNote)
 	}
-	if result.Blurred {
+	if result.HessianNeedsDigits {
 		notes = append(notes, "The Hessian may have fewer than six digits, because a stationary component is very near the unit circle or a start is very wide; at this size of model and series, more would take too long.")
 	}
 	p, steps := len(free), len(w.Data)
@@ -100,7 +100,7 @@ func (w *Evaluator) delicate(values []float64, p int, result *kalman.Result) boo
 	switch {
 	case float64(len(result.Jet))*float64(len(w.Data))*m*m > mostWork:
 		return false
-	case result.Blurred:
+	case result.HessianNeedsDigits:
 		return true
 	case p < 2 || gain < model.HighLagGain:
 		return false

@@ -42,7 +42,7 @@ func (w *Evaluator) explain(err error) error {
 		return w.Ctx.Err()
 	}
 	if start, ok := errors.AsType[*kalman.StartError](err); ok {
-		name := w.model.Components[w.groupPart[start.Group]].Name
+		name := w.model.Components[w.groupComponent[start.Group]].Name
 		if errors.Is(err, kalman.ErrTooDense) {
 			return fmt.Errorf("%s: %w; give it a start of its own, or list its states in Diffuse", name, start.Cause)
 		}
@@ -59,8 +59,8 @@ func (w *Evaluator) explain(err error) error {
 		err = fmt.Errorf("the numbers overflow%s; the model is explosive, or the series or a variance is of an extreme size", place)
 	case errors.Is(err, kalman.ErrCollinear):
 		err = fmt.Errorf("%w, as seen%s; drop one, or take its mean from a covariate (for a polynomial, from the time) before you compute with it", kalman.ErrCollinear, place)
-	case errors.Is(err, kalman.ErrDrift):
-		err = fmt.Errorf("%w%s; lower its order, or give it a larger variance", kalman.ErrDrift, place)
+	case errors.Is(err, kalman.ErrStiffTrend):
+		err = fmt.Errorf("%w%s; lower its order, or give it a larger variance", kalman.ErrStiffTrend, place)
 	case errors.Is(err, kalman.ErrGrowth):
 		err = fmt.Errorf("%w%s; the model is explosive, or has no noise and a moving average that is not invertible", kalman.ErrGrowth, place)
 	case errors.Is(err, kalman.ErrPrecision):
@@ -71,5 +71,5 @@ func (w *Evaluator) explain(err error) error {
 
 // Explainer returns explain for the system that was assembled last, to be called after a release.
 func (w *Evaluator) Explainer() func(error) error {
-	return (&Evaluator{problem: w.problem, assembly: assembly{groupPart: slices.Clone(w.groupPart)}}).explain
+	return (&Evaluator{problem: w.problem, assembly: assembly{groupComponent: slices.Clone(w.groupComponent)}}).explain
 }

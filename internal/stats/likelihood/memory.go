@@ -7,10 +7,10 @@ import (
 )
 
 // roomForHessians returns how many workers may hold a Hessian along the axes at one time.
-// Every fit ends on one, so a fit that has no room for it is refused before it climbs.
+// Every fit ends on one, so a fit that has no room for it is refused before it searches.
 func (w *Evaluator) roomForHessians(values []float64, axes []model.Axis) (int, error) {
 	system, err := w.Assemble(values, axes, 1)
-	if err != nil { // a climb may start elsewhere, or will say what is wrong
+	if err != nil { // an optimisation may start elsewhere, or will say what is wrong
 		if system, err = w.Assemble(values, nil, 0); err != nil {
 			return 0, err
 		}

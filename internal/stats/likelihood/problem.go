@@ -38,7 +38,7 @@ type problem struct {
 	x0, v0  []kalman.Entry   // a start other than the default
 	Penalty penalty.Function // nil for a maximum likelihood fit
 
-	// approximate is whether x0 and v0 approximate the diffuse start. vagueStates is then the variance
+	// approximate is whether x0 and v0 approximate the diffuse start. wideStates is then the variance
 	// of the states that are diffuse in the model, where the noise has variance 1.
 	approximate bool
 	wideStates  []kalman.Entry

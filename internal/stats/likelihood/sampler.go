@@ -47,7 +47,7 @@ func NewSampler(w *Evaluator, values []float64) (*Sampler, error) {
 	return s, nil
 }
 
-// owner returns the name of the part that has a state.
+// owner returns the name of the component that has a state.
 func (s *Sampler) owner(state int) string {
 	parts := s.model.Components
 	for ; state >= parts[0].States; parts = parts[1:] {

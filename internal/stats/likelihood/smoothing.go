@@ -10,7 +10,7 @@ import (
 )
 
 // A SmootherRequest is a request to the smoother, with what each item stands for. The targets
-// are the parts, in order, and then those that the indices below point to.
+// are the components, in order, and then those that the indices below point to.
 type SmootherRequest struct {
 	kalman.Request
 	Signal, Seasonal, Unseasonal int

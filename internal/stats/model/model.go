@@ -26,7 +26,7 @@ type Model struct {
 	// Derived by link:
 	Params []Param // the distinct ones, by their full names
 	Index  map[string]int
-	Uses   [][]int // for each part, where its parameters are in params
+	Uses   [][]int // for each component, where its parameters are in params
 	States int
 	Memo   *kalman.Memo
 }

@@ -15,7 +15,7 @@ type Series interface {
 	Err() error
 	Len() int
 	Values() []float64 // a copy
-	View() []float64 // the values themselves, which must not be changed
+	View() []float64   // the values themselves, which must not be changed
 	HasDates() bool
 	Date(n int) time.Time
 	Label(n int) string
@@ -32,7 +32,7 @@ type Series interface {
 // series have dates, and otherwise by position.
 //
 // A covariate that enters the observation alone may have gaps where the series has. The
-// likelihood does not need it there, so a stand-in serves, and the step is marked as blind.
+// likelihood does not need it there, so a stand-in serves, and the step is marked as missing.
 func (on Timeline) Covariate(what string, x Series, inStates bool) ([]float64, error) {
 	offset, err := on.Y.OffsetOf(x)
 	if err != nil {
@@ -100,10 +100,10 @@ func UsableCovariate(what string, x Series) error {
 	return nil
 }
 
-// MissingCovariates lists for each part the steps at which one of its covariates is missing.
+// MissingCovariates lists for each component the steps at which one of its covariates is missing.
 type MissingCovariates [][]int
 
-// Hide marks as unknown what rests on a stand-in of the given parts.
+// Hide marks as unknown what rests on a stand-in of the given components.
 func (b MissingCovariates) Hide(means, variances []float64) {
 	for _, steps := range b {
 		for _, n := range steps {
@@ -112,7 +112,7 @@ func (b MissingCovariates) Hide(means, variances []float64) {
 	}
 }
 
-// Has reports whether any part is blind at step n.
+// Has reports whether any component lacks a covariate at step n.
 func (b MissingCovariates) Has(n int) bool {
 	return slices.ContainsFunc(b, func(steps []int) bool { return slices.Contains(steps, n) })
 }

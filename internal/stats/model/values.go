@@ -110,7 +110,7 @@ func (m *Model) Named(values []float64) map[string]float64 {
 	return params
 }
 
-// Local appends to dst the values of the parameters of one part.
+// Local appends to dst the values of the parameters of one component.
 func (m *Model) Local(dst []float64, part int, values []float64) []float64 {
 	for _, i := range m.Uses[part] {
 		dst = append(dst, values[i])

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// A Stop is why a climb ended.
+// A Stop is why an optimisation ended.
 type Stop int
 
 const (
@@ -16,8 +16,8 @@ const (
 	Exhausted      // it took as many steps as it may
 )
 
-// A Summit is where a climb ended.
-type Summit struct {
+// A Result is where an optimisation ended.
+type Result struct {
 	X      []float64
 	F      float64
 	Metric []float64 // as the objective gave it
@@ -31,11 +31,11 @@ const (
 	finalGain = 1e-9
 )
 
-// Newton climbs from x on the exact Hessian, within a trust region. It leaves a saddle
+// Newton maximises from x on the exact Hessian, within a trust region. It leaves a saddle
 // point, and is content on a flat ridge.
-func Newton(f Objective, x []float64) (Summit, error) {
+func Newton(f Objective, x []float64) (Result, error) {
 	n := len(x)
-	top := Summit{X: slices.Clone(x), Metric: make([]float64, n), Stop: Exhausted}
+	top := Result{X: slices.Clone(x), Metric: make([]float64, n), Stop: Exhausted}
 	g, h, trial := make([]float64, n), mat.NewSymDense(n, nil), make([]float64, n)
 	radius := 1.0
 	for steps := range newtonSteps {
@@ -148,9 +148,9 @@ func (q *quadratic) step(dst, x []float64, radius float64, bold bool) (gain floa
 	return gain
 }
 
-// finish ends a climb that has no more gain in sight. The last step is too small for the
+// finish ends an optimisation that has no more gain in sight. The last step is too small for the
 // value to confirm, but it sharpens the gradient.
-func (q *quadratic) finish(f Objective, top *Summit, trial []float64) error {
+func (q *quadratic) finish(f Objective, top *Result, trial []float64) error {
 	top.Stop = Converged
 	for k, slope := range q.slope {
 		if slope*slope > 1e3*f.Noise()*max(math.Abs(q.curvature[k]), 1e-4) {

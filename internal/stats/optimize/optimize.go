@@ -3,13 +3,13 @@
 //
 // The function is taken to be a log-likelihood, so gains are absolute and lengths are in
 // standard errors. gonum's optimisers are not used because a search makes thousands of
-// short climbs that must be resumable, and must leave saddle points.
+// short optimisations that must be resumable, and must leave saddle points.
 package optimize
 
 import "gonum.org/v1/gonum/mat"
 
 // An Objective is the function to maximise. Where it is not defined it is -Inf, and a
-// climb steps back. An error ends the climb.
+// optimisation steps back. An error ends the optimisation.
 type Objective interface {
 	Value(x []float64) (float64, error)
 

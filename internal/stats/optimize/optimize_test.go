@@ -34,7 +34,7 @@ var rosenbrock plane = func(x, y float64) (f, fx, fy, fxx, fxy, fyy float64) {
 func TestQuasiFollowsACurvedValleyInInstalments(t *testing.T) {
 	x, g := []float64{-1.2, 1}, make([]float64, 2)
 	f, _ := rosenbrock.Gradient(x, g)
-	q := NewQuasi(x, f, g, mat.NewSymDense(2, []float64{1, 0, 0, 1}), []float64{1, 1})
+	q := NewBFGS(x, f, g, mat.NewSymDense(2, []float64{1, 0, 0, 1}), []float64{1, 1})
 	for range 12 {
 		if err := q.Run(rosenbrock, 5, 1e-9); err != nil {
 			t.Fatal(err)

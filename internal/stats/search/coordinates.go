@@ -9,7 +9,7 @@ import (
 	"kalmanac/internal/stats/model"
 )
 
-// A climb moves in unbounded coordinates x, in which a bound is an ordinary point:
+// An optimisation moves in unbounded coordinates x, in which a bound is an ordinary point:
 //
 //	a variance is            unit · x²
 //	a bounded parameter is   lo + unit · sin² x

@@ -7,7 +7,7 @@ import "slices"
 
 // fixedLagStarts searches the model with its lag coefficients all free, and brings each
 // maximum of it and of the models nested in it, and some random values, to the fixed ones.
-func (s surface) fixedLagStarts() (seeds []start, err error) {
+func (s surface) fixedLagStarts() (starts []start, err error) {
 	freed := *s.task
 	if freed.model = s.model.WithFreeLags(); freed.model == nil || !s.loose {
 		return nil, nil
@@ -31,7 +31,7 @@ func (s surface) fixedLagStarts() (seeds []start, err error) {
 		for name, v := range s.model.Fixed {
 			values[s.model.Index[name]] = v
 		}
-		seeds = append(seeds, start{s.model.Stationary(values, s.model.IsFixed)})
+		starts = append(starts, start{s.model.Stationary(values, s.model.IsFixed)})
 	}
-	return seeds, nil
+	return starts, nil
 }

@@ -18,9 +18,9 @@ const (
 	bfgsGain = 2e-10
 )
 
-// begin starts a climb at x, with the variances first brought to the size of the
+// begin starts an optimisation at x, with the variances first brought to the size of the
 // prediction errors. It returns nil where there is no likelihood.
-func (s surface) begin(x []float64) (*optimize.Quasi, error) {
+func (s surface) begin(x []float64) (*optimize.BFGS, error) {
 	x, err := s.rescaled(x, true)
 	if err != nil {
 		return nil, err
@@ -31,7 +31,7 @@ func (s surface) begin(x []float64) (*optimize.Quasi, error) {
 	}
 	g, jacobian := make([]float64, len(x)), s.LagJacobian(x)
 	s.chain(x, result.Jet[1:], jacobian, g)
-	return optimize.NewQuasi(x, result.Jet[0], g, s.information(x, result.Scores, jacobian), s.maxSteps()), nil
+	return optimize.NewBFGS(x, result.Jet[0], g, s.information(x, result.Scores, jacobian), s.maxSteps()), nil
 }
 
 // rescaled returns x with the common factor of the variances that fits best, or one
@@ -57,8 +57,8 @@ func (s surface) rescaled(x []float64, rough bool) ([]float64, error) {
 }
 
 // advance takes up to that many quasi-Newton steps.
-func (s surface) advance(q *optimize.Quasi, steps int, gain float64) error {
-	// In instalments, so that a likelihood without bound, or a climb that strays, is soon noticed.
+func (s surface) advance(q *optimize.BFGS, steps int, gain float64) error {
+	// In instalments, so that a likelihood without bound, or an optimisation that strays, is soon noticed.
 	for ; steps > 0 && !q.Done && q.Gain >= gain; steps -= instalment {
 		if err := q.Run(s, min(steps, instalment), gain); err != nil {
 			return err
@@ -75,9 +75,9 @@ func (s surface) advance(q *optimize.Quasi, steps int, gain float64) error {
 	return nil
 }
 
-// restartIfStrayed begins a climb afresh if it has strayed along the common factor of the variances.
+// restartIfStrayed begins an optimisation afresh if it has strayed along the common factor of the variances.
 // Nothing holds it there once that is concentrated out, and its idea of the curvature goes astray too.
-func (s surface) restartIfStrayed(q *optimize.Quasi) error {
+func (s surface) restartIfStrayed(q *optimize.BFGS) error {
 	result, err := s.roughValue(q.X)
 	if result == nil || math.Abs(math.Log(result.Squares/float64(result.Terms))) < 3 {
 		return err
@@ -111,7 +111,7 @@ func (s surface) fitsExactly(x []float64) bool {
 	return here > there+1 || math.IsInf(here, -1)
 }
 
-// A Maximum is a point that a climb ended at.
+// A Maximum is a point that an optimisation ended at.
 type Maximum struct {
 	Values  []float64
 	height  float64 // the log-likelihood less any penalty
@@ -119,8 +119,8 @@ type Maximum struct {
 	AtBound []int // parameters
 }
 
-// finish completes a climb.
-func (s surface) finish(q *optimize.Quasi) (Maximum, error) {
+// finish completes an optimisation.
+func (s surface) finish(q *optimize.BFGS) (Maximum, error) {
 	if err := s.advance(q, bfgsSteps, bfgsGain); err != nil {
 		return Maximum{}, err
 	}
@@ -133,9 +133,9 @@ func (s surface) finish(q *optimize.Quasi) (Maximum, error) {
 	return s.polish(x)
 }
 
-// polish climbs on the exact Hessian, and puts on its bound whatever has converged to one.
+// polish optimises on the exact Hessian, and puts on its bound whatever has converged to one.
 func (s surface) polish(x []float64) (_ Maximum, err error) {
-	var top optimize.Summit
+	var top optimize.Result
 	for again, rounds := true, 0; again && rounds < 4; rounds++ {
 		if s.fitsExactly(x) {
 			return Maximum{}, objective.ErrExactFit
@@ -182,7 +182,7 @@ func (s surface) refine(top Maximum) (Maximum, error) {
 
 // snapToBounds moves to its bound each coordinate that is near one and loses nothing there. It
 // reports whether any moved far enough for the others to need another step.
-func (s surface) snapToBounds(top *optimize.Summit) (far bool, err error) {
+func (s surface) snapToBounds(top *optimize.Result) (far bool, err error) {
 	for i, x := range top.X {
 		bound := s.nearestBound(i, x)
 		distance := math.Abs(x-bound) * math.Sqrt(top.Metric[i]) // in standard errors

@@ -27,7 +27,7 @@ func (y undated) Len() int        { return len(y.values) }
 func (y undated) View() []float64 { return y.values }
 func (y undated) HasDates() bool  { return false }
 
-// monthly returns a trend, a season, an AR part and noise, each of a random size.
+// monthly returns a trend, a season, an AR component and noise, each of a random size.
 func monthly(random *rand.Rand) undated {
 	size := func() float64 { return math.Pow(10, -2*random.Float64()) }
 	slopeSize, arSize, noiseSize := 0.2*size(), size(), size()

@@ -31,14 +31,14 @@ func Maximise(ctx context.Context, function objective.Objective, scales *objecti
 	t := &task{Ctx: ctx, function: function, model: function.Model(), obstacle: new(obstacle), Scales: scales}
 	s := t.surface()
 	defer s.evaluator.Release()
-	peaks, err := s.byApproximation(global)
-	if peaks == nil && err == nil {
-		peaks, err = s.maxima(global)
+	maxima, err := s.byApproximation(global)
+	if maxima == nil && err == nil {
+		maxima, err = s.maxima(global)
 	}
 	if err == nil {
-		peaks[0], err = s.refine(peaks[0])
+		maxima[0], err = s.refine(maxima[0])
 	}
-	return Outcome{peaks, t.obstacle.text}, err
+	return Outcome{maxima, t.obstacle.text}, err
 }
 
 // surface returns that of all the free parameters. Its evaluator must be released.
@@ -63,24 +63,24 @@ func (s surface) byApproximation(global bool) ([]Maximum, error) {
 	}
 	approximate := cheap.surface()
 	defer approximate.evaluator.Release()
-	peaks, err := approximate.maxima(global)
+	maxima, err := approximate.maxima(global)
 	if err != nil {
 		return nil, err
 	}
-	highest, rivals := peaks[0].height, 0
-	for ; rivals < len(peaks) && peaks[rivals].height > highest-0.1; rivals++ {
-		if peaks[rivals], err = s.polish(s.Point(peaks[rivals].Values)); err != nil {
+	highest, rivals := maxima[0].height, 0
+	for ; rivals < len(maxima) && maxima[rivals].height > highest-0.1; rivals++ {
+		if maxima[rivals], err = s.polish(s.Point(maxima[rivals].Values)); err != nil {
 			return nil, err
 		}
 	}
-	slices.SortStableFunc(peaks[:rivals], func(a, b Maximum) int { return cmp.Compare(b.height, a.height) })
-	if math.IsInf(peaks[0].height, -1) { // the exact function does not exist there
+	slices.SortStableFunc(maxima[:rivals], func(a, b Maximum) int { return cmp.Compare(b.height, a.height) })
+	if math.IsInf(maxima[0].height, -1) { // the exact function does not exist there
 		return nil, nil
 	}
-	return peaks, nil
+	return maxima, nil
 }
 
-// optimiseFrom makes one whole climb.
+// optimiseFrom makes one whole optimisation.
 func (s surface) optimiseFrom(values []float64) (Maximum, error) {
 	q, err := s.begin(s.Point(values))
 	if q == nil && err == nil { // say why there is no likelihood

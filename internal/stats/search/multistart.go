@@ -10,25 +10,25 @@ import (
 	"kalmanac/internal/stats/optimize"
 )
 
-// halvingRounds are the steps that the climbs take in each round of a race.
+// halvingRounds are the steps that the optimisations take in each round of successive halving.
 var halvingRounds = []int{6, 8, 16, bfgsSteps}
 
-// A trial is a seed, and once it has set off, its climb after the first round, or nil if it has none.
+// A trial is a start, and once it has begun, its optimisation after the first round, or nil if it has none.
 type trial struct {
 	sync.Mutex
 	stage *stage
 	start start
 	begun bool
-	bfgs  *optimize.Quasi
+	bfgs  *optimize.BFGS
 	err   error
 }
 
-func (st *stage) trials(seeds []start) []*trial {
-	field := make([]*trial, len(seeds))
-	for i := range field {
-		field[i] = &trial{stage: st, start: seeds[i]}
+func (st *stage) trials(starts []start) []*trial {
+	trials := make([]*trial, len(starts))
+	for i := range trials {
+		trials[i] = &trial{stage: st, start: starts[i]}
 	}
-	return field
+	return trials
 }
 
 // begin runs the first round, unless that has been done.
@@ -45,45 +45,45 @@ func (r *trial) begin(worker int) error {
 	return r.err
 }
 
-// successiveHalving has the runners climb a few steps at a time, and drops the lower half after each
-// round. It returns the summits that were known and those that were reached.
-func (st *stage) successiveHalving(field []*trial, summits []*localMaximum) ([]*localMaximum, error) {
-	summits, err := st.finishBest(summits, field)
+// successiveHalving has the trials take a few steps at a time, and drops the lower half after each
+// round. It returns the maxima that were known and those that were reached.
+func (st *stage) successiveHalving(trials []*trial, maxima []*localMaximum) ([]*localMaximum, error) {
+	maxima, err := st.finishBest(maxima, trials)
 	if err != nil {
 		return nil, err
 	}
-	var climbs []*optimize.Quasi
-	for _, r := range field {
-		climbs = append(climbs, r.bfgs)
+	var running []*optimize.BFGS
+	for _, r := range trials {
+		running = append(running, r.bfgs)
 	}
 	for round, steps := range halvingRounds {
 		if round > 0 {
-			err = st.each(len(climbs), func(s surface, i int) error { return s.advance(climbs[i], steps, searchGain) })
+			err = st.each(len(running), func(s surface, i int) error { return s.advance(running[i], steps, searchGain) })
 		}
 		if err != nil {
 			return nil, err
 		}
-		climbs = slices.DeleteFunc(climbs, func(q *optimize.Quasi) bool { return q == nil })
-		promise := func(q *optimize.Quasi) float64 { return q.F + min(q.Gain, 1) }
-		slices.SortStableFunc(climbs, func(a, b *optimize.Quasi) int { return cmp.Compare(promise(b), promise(a)) })
-		var going []*optimize.Quasi
-		for i, q := range climbs {
+		running = slices.DeleteFunc(running, func(q *optimize.BFGS) bool { return q == nil })
+		promise := func(q *optimize.BFGS) float64 { return q.F + min(q.Gain, 1) }
+		slices.SortStableFunc(running, func(a, b *optimize.BFGS) int { return cmp.Compare(promise(b), promise(a)) })
+		var going []*optimize.BFGS
+		for i, q := range running {
 			switch {
 			case q.Done || q.Gain < searchGain || steps == bfgsSteps:
-				summits = withMaximum(summits, &localMaximum{Maximum: Maximum{Values: st.Values(q.X), height: q.F}, model: st.nested, bfgs: q})
-			case slices.ContainsFunc(climbs[:i], func(leader *optimize.Quasi) bool { return st.leads(leader, q) }):
-			case slices.ContainsFunc(summits, func(top *localMaximum) bool { return st.leads(top.bfgs, q) }):
+				maxima = withMaximum(maxima, &localMaximum{Maximum: Maximum{Values: st.Values(q.X), height: q.F}, model: st.nested, bfgs: q})
+			case slices.ContainsFunc(running[:i], func(leader *optimize.BFGS) bool { return st.leads(leader, q) }):
+			case slices.ContainsFunc(maxima, func(top *localMaximum) bool { return st.leads(top.bfgs, q) }):
 			default:
 				going = append(going, q)
 			}
 		}
-		climbs = going[:min(len(going), max(4, len(climbs)/2))]
+		running = going[:min(len(going), max(4, len(running)/2))]
 	}
-	return summits, nil
+	return maxima, nil
 }
 
-// leads reports whether the climb q is close behind the other, and so bound for the same summit.
-func (st *stage) leads(leader, q *optimize.Quasi) bool {
+// leads reports whether the optimisation q is close behind the other, and so bound for the same maximum.
+func (st *stage) leads(leader, q *optimize.BFGS) bool {
 	if lead := leader.F - q.F; lead < -sameHeight || lead > 0.2 || q.Gain > 0.3 {
 		return false
 	}
@@ -108,18 +108,18 @@ func (st *stage) leads(leader, q *optimize.Quasi) bool {
 	return true
 }
 
-// withMaximum adds a summit in its place, unless one of that height is known.
-func withMaximum(summits []*localMaximum, top *localMaximum) []*localMaximum {
-	if slices.ContainsFunc(summits, func(known *localMaximum) bool { return math.Abs(known.height-top.height) < sameHeight }) {
-		return summits
+// withMaximum adds a maximum in its place, unless one of that height is known.
+func withMaximum(maxima []*localMaximum, top *localMaximum) []*localMaximum {
+	if slices.ContainsFunc(maxima, func(known *localMaximum) bool { return math.Abs(known.height-top.height) < sameHeight }) {
+		return maxima
 	}
-	summits = append(summits, top)
-	slices.SortStableFunc(summits, func(a, b *localMaximum) int { return cmp.Compare(b.height, a.height) })
-	return summits
+	maxima = append(maxima, top)
+	slices.SortStableFunc(maxima, func(a, b *localMaximum) int { return cmp.Compare(b.height, a.height) })
+	return maxima
 }
 
-// beginAtBest begins a climb from the best variant of a seed. It returns nil if none has a likelihood.
-func (s surface) beginAtBest(variants start) (*optimize.Quasi, error) {
+// beginAtBest begins an optimisation from the best variant of a start. It returns nil if none has a likelihood.
+func (s surface) beginAtBest(variants start) (*optimize.BFGS, error) {
 	var best []float64
 	highest := math.Inf(-1)
 	for _, values := range variants {

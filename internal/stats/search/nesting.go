@@ -6,9 +6,9 @@ import (
 	"kalmanac/internal/stats/model"
 )
 
-// A order turns a model into one nested in it. A lag polynomial has a dial for its order,
-// and any other component with a free shape (a free parameter that is no variance) has a
-// switch. With all its dials at 0 a component's variances are zero too.
+// An order turns a model into one nested in it. A lag polynomial can have any lower order, and
+// any other component with a free shape (a free parameter that is no variance) has the orders 0
+// for off and 1 for on. With all its orders at 0, a component's variances are zero too.
 type order struct {
 	part   int
 	params []int                // the shape that it governs
@@ -22,19 +22,19 @@ func (d order) top() int {
 	return 1
 }
 
-// A nesting is the family of models that a search climbs through, from the smallest.
+// A nesting is the family of models that a search goes through, from the smallest.
 type nesting struct {
 	model     *model.Model
 	orders    []order
-	variances [][]int // for each part, the free variances that only it uses
-	canVanish bool    // whether some variance is left when all dials are at 0
+	variances [][]int // for each component, the free variances that only it uses
+	canVanish bool    // whether some variance is left when all orders are at 0
 	full      bool    // whether every nested model is searched, or one chain of them
 }
 
 // maxNested is the most nested models that are all searched.
 const maxNested = 36
 
-// A nested is a position for each dial.
+// A nested is a nested model: a value for each order.
 type nested []int
 
 func newNesting(m *model.Model, c *coordinates) *nesting {
@@ -108,7 +108,7 @@ func (n *nesting) models() []nested {
 	}
 }
 
-// off reports whether the part is switched off at the level.
+// off reports whether the component is switched off in the nested model.
 func (n *nesting) off(l nested, part int) bool {
 	has := false
 	for i, d := range n.orders {
@@ -120,7 +120,7 @@ func (n *nesting) off(l nested, part int) bool {
 	return has && n.canVanish
 }
 
-// restrict returns the parameters that are free at the level, and the values at which the others are held.
+// restrict returns the parameters that are free in the nested model, and the values at which the others are held.
 func (n *nesting) restrict(l nested, defaults []float64) (free []int, held []float64) {
 	free, held = n.model.Free(), slices.Clone(defaults)
 	hold := func(params []int, atZero bool) {
@@ -144,8 +144,8 @@ func (n *nesting) restrict(l nested, defaults []float64) (free []int, held []flo
 	return free, held
 }
 
-// growth returns by how much each dial goes up from one level to the other, if they are
-// all of one part and none goes up by more than a pair of roots.
+// growth returns by how much each order goes up from one nested model to the other, if they are
+// all of one component and none goes up by more than a pair of roots.
 func (n *nesting) growth(from, to nested) (part int, by []int, ok bool) {
 	part, by = -1, make([]int, len(to))
 	for i, d := range n.orders {

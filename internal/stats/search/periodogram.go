@@ -44,26 +44,26 @@ func spectralPeaks(residuals []float64, count int) []float64 {
 	return frequencies
 }
 
-// findFrequencies finds the frequencies at which the summits' residuals have most power. A wave
-// beside a season's harmonic shows only when that season is held still, so it hears each twice.
-func (st *stage) findFrequencies(summits []*localMaximum) error {
-	heard := make([][]float64, 2*len(summits))
-	err := st.each(len(heard), func(s surface, i int) error {
-		values, count := summits[i/2].Values, max(2, st.scaled(peakCount))
+// findFrequencies finds the frequencies at which the maxima' residuals have most power. A wave
+// beside a season's harmonic shows only when that season is held still, so it looks at each twice.
+func (st *stage) findFrequencies(maxima []*localMaximum) error {
+	found := make([][]float64, 2*len(maxima))
+	err := st.each(len(found), func(s surface, i int) error {
+		values, count := maxima[i/2].Values, max(2, st.scaled(peakCount))
 		if i%2 == 1 {
-			if values, count = st.withFixedSeasons(values), st.scaled(peakCount/2); slices.Equal(values, summits[i/2].Values) {
+			if values, count = st.withFixedSeasons(values), st.scaled(peakCount/2); slices.Equal(values, maxima[i/2].Values) {
 				return nil
 			}
 		}
 		residuals, err := s.evaluator.Residuals(values)
 		if err == nil {
-			heard[i] = spectralPeaks(residuals, count)
+			found[i] = spectralPeaks(residuals, count)
 		}
 		return model.UnlessValueError(err)
 	})
 	apart := 1 / float64(st.Observations)
-	for i, frequencies := range heard {
-		top := summits[i/2]
+	for i, frequencies := range found {
+		top := maxima[i/2]
 		for _, ω := range frequencies {
 			if !slices.ContainsFunc(top.frequencies, func(known float64) bool { return math.Abs(known-ω) < apart }) {
 				top.frequencies = append(top.frequencies, ω)

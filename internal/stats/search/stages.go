@@ -14,7 +14,7 @@ import (
 )
 
 // A search looks for the global maximum. It solves the nested models first, smallest
-// first, so that no model ends below one nested in it, and grows their maxima into seeds.
+// first, so that no model ends below one nested in it, and grows their maxima into starts.
 // Tasks share nothing and are judged in a fixed order, so the cores do not matter.
 type search struct {
 	*task
@@ -34,25 +34,25 @@ type solution struct {
 type localMaximum struct {
 	Maximum
 	model       nested
-	frequencies []float64       // of the peaks of its residuals' periodogram
-	bfgs        *optimize.Quasi // that reached it
-	finished    bool            // whether it is at its exact maximum
-	explored    bool            // whether seeds have been made around it
+	frequencies []float64      // of the peaks of its residuals' periodogram
+	bfgs        *optimize.BFGS // that reached it
+	finished    bool           // whether it is at its exact maximum
+	explored    bool           // whether starts have been made around it
 }
 
 const (
 	sameHeight = 1e-4 // two maxima closer than this count as one
 	keptMaxima = 4    // how many maxima of each model are finished
-	searchGain = 1e-5 // a climb with less in sight is taken to have arrived
+	searchGain = 1e-5 // an optimisation with less in sight is taken to have arrived
 
-	randomPerVariance = 1   // random seeds for each variance but the first
+	randomPerVariance = 1   // random starts for each variance but the first
 	randomPerShape    = 4   // and for each other parameter
-	grownMaxima       = 2   // how many maxima of a nested model are grown into seeds
+	grownMaxima       = 2   // how many maxima of a nested model are grown into starts
 	grownDepth        = 5.0 // if they are no further below its highest
 	peakCount         = 6   // how many peaks of a periodogram are tried
 )
 
-// search solves every nested model. The whole one gets the given seeds besides its own.
+// search solves every nested model. The whole one gets the given starts besides its own.
 func (s surface) search(given []start) (*search, error) {
 	sr := &search{task: s.task, nesting: newNesting(s.model, s.coordinates), workers: []objective.Evaluator{s.evaluator}}
 	work := float64(s.Observations) * float64(s.model.States+4) * float64(s.model.States+4)
@@ -75,39 +75,39 @@ func (s surface) search(given []start) (*search, error) {
 	_, bar := progress.Start(s.Ctx, "Fit", len(stages)*stageSteps)
 	defer bar.End()
 	for i, st := range stages {
-		summits, err := st.solve(bar)
+		maxima, err := st.solve(bar)
 		if err == nil {
-			err = st.extend(summits, stages[i+1:])
+			err = st.extend(maxima, stages[i+1:])
 		}
 		if err != nil {
 			return nil, err
 		}
-		sr.solved = append(sr.solved, solution{st.nested, summits})
+		sr.solved = append(sr.solved, solution{st.nested, maxima})
 	}
 	return sr, nil
 }
 
 // searchAll returns the maxima that a search finds, highest first.
 func (s surface) searchAll() ([]Maximum, error) {
-	seeds, err := s.fixedLagStarts()
+	starts, err := s.fixedLagStarts()
 	if err != nil {
 		return nil, err
 	}
-	sr, err := s.search(seeds)
+	sr, err := s.search(starts)
 	if err != nil {
 		return nil, err
 	}
-	var peaks []Maximum
+	var maxima []Maximum
 	for i, top := range sr.solved[len(sr.solved)-1].maxima {
 		if i == 0 || top.Stop == optimize.Converged && !sr.nesting.switchedOff(top.Values) {
-			peaks = append(peaks, top.Maximum)
+			maxima = append(maxima, top.Maximum)
 		}
 	}
-	if peaks == nil { // one plain climb will say why
+	if maxima == nil { // one plain optimisation will say why
 		top, err := s.optimiseFrom(s.Defaults)
 		return []Maximum{top}, err
 	}
-	return peaks, nil
+	return maxima, nil
 }
 
 // on returns the surface of the stage's model, for one of the crew's workers.
@@ -135,12 +135,12 @@ func (st *stage) randomCount() int {
 	return st.scaled(max(0, randomPerVariance*(variances-1)+randomPerShape*(len(st.free)-variances)))
 }
 
-// enter adds runners to the stage's first race. They may set off ahead of it, on a core that would be idle.
-func (st *stage) enter(seeds []start) {
+// enter adds trials to the stage's first halving. They may begin ahead of it, on a core that would be idle.
+func (st *stage) enter(starts []start) {
 	if len(st.free) == 0 {
 		return
 	}
-	for _, r := range st.trials(seeds) {
+	for _, r := range st.trials(starts) {
 		st.queued = append(st.queued, r)
 		st.crew.Chore(r.begin)
 	}
@@ -151,29 +151,29 @@ func (st *stage) solve(bar *progress.Task) ([]*localMaximum, error) {
 	if len(st.free) == 0 {
 		return []*localMaximum{{Maximum: Maximum{Values: st.fixed}, model: st.nested}}, nil
 	}
-	summits, err := st.successiveHalving(st.queued, nil)
+	maxima, err := st.successiveHalving(st.queued, nil)
 	bar.Step()
-	for err == nil && len(summits) > 0 && !summits[0].explored {
-		summits[0].explored = true
-		around := summits[0].Values
+	for err == nil && len(maxima) > 0 && !maxima[0].explored {
+		maxima[0].explored = true
+		around := maxima[0].Values
 		points := st.scaled(min(max(st.Observations, 32), 600)) + 4
-		summits, err = st.successiveHalving(st.trials(slices.Concat(st.switchStarts(around), st.edgeStarts(around), st.scanStarts(around, points))), summits)
+		maxima, err = st.successiveHalving(st.trials(slices.Concat(st.switchStarts(around), st.edgeStarts(around), st.scanStarts(around, points))), maxima)
 	}
 	bar.Step()
 	if err != nil {
 		return nil, err
 	}
 	defer bar.Step()
-	return st.finishBest(st.kept(summits), nil)
+	return st.finishBest(st.kept(maxima), nil)
 }
 
-// extend grows the stage's highest maxima into seeds for those of the larger models that are a step from it.
-func (st *stage) extend(summits []*localMaximum, larger []*stage) error {
-	if len(larger) == 0 || len(summits) == 0 {
+// extend grows the stage's highest maxima into starts for those of the larger models that are a step from it.
+func (st *stage) extend(maxima []*localMaximum, larger []*stage) error {
+	if len(larger) == 0 || len(maxima) == 0 {
 		return nil
 	}
-	parents := slices.DeleteFunc(slices.Clone(summits[:min(len(summits), st.scaled(grownMaxima))]), func(from *localMaximum) bool {
-		return from.height < summits[0].height-grownDepth
+	parents := slices.DeleteFunc(slices.Clone(maxima[:min(len(maxima), st.scaled(grownMaxima))]), func(from *localMaximum) bool {
+		return from.height < maxima[0].height-grownDepth
 	})
 	if err := st.findFrequencies(parents); err != nil {
 		return err
@@ -189,26 +189,26 @@ func (st *stage) extend(summits []*localMaximum, larger []*stage) error {
 	return nil
 }
 
-// finishBest takes the highest summits to their exact maxima. One often takes long, so the
-// other cores meanwhile set off the runners.
-func (st *stage) finishBest(summits []*localMaximum, field []*trial) ([]*localMaximum, error) {
-	rough := slices.DeleteFunc(slices.Clone(st.kept(summits)), func(top *localMaximum) bool { return top.finished })
-	err := st.crew.Each(st.Ctx, len(rough)+len(field), func(worker, i int) (err error) {
+// finishBest takes the highest maxima to their exact maxima. One often takes long, so the
+// other cores meanwhile begin the trials.
+func (st *stage) finishBest(maxima []*localMaximum, trials []*trial) ([]*localMaximum, error) {
+	rough := slices.DeleteFunc(slices.Clone(st.kept(maxima)), func(top *localMaximum) bool { return top.finished })
+	err := st.crew.Each(st.Ctx, len(rough)+len(trials), func(worker, i int) (err error) {
 		if i >= len(rough) {
-			return field[i-len(rough)].begin(worker)
+			return trials[i-len(rough)].begin(worker)
 		}
 		rough[i].finished = true
 		rough[i].Maximum, err = st.on(worker).finish(rough[i].bfgs)
 		return err
 	})
-	slices.SortStableFunc(summits, func(a, b *localMaximum) int { return cmp.Compare(b.height, a.height) })
+	slices.SortStableFunc(maxima, func(a, b *localMaximum) int { return cmp.Compare(b.height, a.height) })
 	var distinct []*localMaximum
-	for _, top := range summits {
+	for _, top := range maxima {
 		distinct = withMaximum(distinct, top)
 	}
 	return distinct, err
 }
 
-func (st *stage) kept(summits []*localMaximum) []*localMaximum {
-	return summits[:min(len(summits), max(2, st.scaled(keptMaxima)))]
+func (st *stage) kept(maxima []*localMaximum) []*localMaximum {
+	return maxima[:min(len(maxima), max(2, st.scaled(keptMaxima)))]
 }

@@ -10,7 +10,7 @@ import (
 	"kalmanac/internal/stats/numbers"
 )
 
-// A start is a few variants of one idea of where a maximum may be. A climb starts from the
+// A start is a few variants of one idea of where a maximum may be. An optimisation starts from the
 // variant that fits best.
 type start [][]float64
 
@@ -21,7 +21,7 @@ type stage struct {
 	free   []int
 	*coordinates
 	rng    *rand.Rand
-	queued []*trial // of its first race
+	queued []*trial // of its first halving
 }
 
 func (st *stage) freeOfKind(kind model.Kind) (params []int) {
@@ -42,7 +42,7 @@ func (st *stage) with(values []float64, share float64, variances ...int) []float
 	return values
 }
 
-// offZero lifts the free variances off zero, where a quasi-Newton climb would leave them.
+// offZero lifts the free variances off zero, where a quasi-Newton optimisation would leave them.
 func (st *stage) offZero(values []float64) []float64 {
 	values = slices.Clone(values)
 	for _, i := range st.freeOfKind(model.VarianceKind) {
@@ -51,7 +51,7 @@ func (st *stage) offZero(values []float64) []float64 {
 	return values
 }
 
-// sized returns variants of the values in which a part has variances from large to small.
+// sized returns variants of the values in which a component has variances from large to small.
 func (st *stage) sized(values []float64, part int, shares ...float64) (variants start) {
 	if len(st.nesting.variances[part]) == 0 {
 		return start{st.offZero(values)}
@@ -83,21 +83,21 @@ func (st *stage) redistributed(values []float64) [][]float64 {
 // all of it to each variance in turn.
 func (st *stage) momentStarts() []start {
 	variances := st.freeOfKind(model.VarianceKind)
-	seeds := []start{{st.fixed}}
+	starts := []start{{st.fixed}}
 	for _, i := range variances {
-		seeds = append(seeds, start{st.with(st.with(st.fixed, 1e-3, variances...), 1, i)})
+		starts = append(starts, start{st.with(st.with(st.fixed, 1e-3, variances...), 1, i)})
 	}
-	return seeds
+	return starts
 }
 
 // randomStarts cover the declared ranges, with more weight near their ends.
 func (st *stage) randomStarts(count int) []start {
-	seeds := make([]start, count)
+	starts := make([]start, count)
 	byName := numbers.UpTo(len(st.Axes)) // so that the order of the components does not matter
 	slices.SortFunc(byName, func(a, b int) int {
 		return cmp.Compare(st.model.Params[st.Axes[a].Param].Name, st.model.Params[st.Axes[b].Param].Name)
 	})
-	for s := range seeds {
+	for s := range starts {
 		x := make([]float64, len(st.Axes))
 		for _, i := range byName {
 			switch st.Kinds[i] {
@@ -115,23 +115,23 @@ func (st *stage) randomStarts(count int) []start {
 				x[run.From+j] = math.Pi/4 + (partial-math.Pi/4)*min(1, 2/float64(j+1))
 			}
 		}
-		seeds[s] = start{st.Values(x)}
-		if dials := st.nesting.orders; len(dials) > 0 && s%2 == 0 { // a persistent component needs less variance
+		starts[s] = start{st.Values(x)}
+		if orders := st.nesting.orders; len(orders) > 0 && s%2 == 0 { // a persistent component needs less variance
 			for _, by := range []float64{0.03, 1e-3} {
-				less := slices.Clone(seeds[s][0])
-				for _, i := range st.nesting.variances[dials[s/2%len(dials)].part] {
+				less := slices.Clone(starts[s][0])
+				for _, i := range st.nesting.variances[orders[s/2%len(orders)].part] {
 					less[i] *= by
 				}
-				seeds[s] = append(seeds[s], less)
+				starts[s] = append(starts[s], less)
 			}
 		}
 	}
-	return seeds
+	return starts
 }
 
 // switchStarts switch each variance of a maximum off if it is on and on if it is off, and
 // let each that is off take over from each that is on.
-func (st *stage) switchStarts(values []float64) (seeds []start) {
+func (st *stage) switchStarts(values []float64) (starts []start) {
 	var on, off []int
 	for _, i := range st.freeOfKind(model.VarianceKind) {
 		if values[i] > 1e-7*st.Units[i] {
@@ -143,23 +143,23 @@ func (st *stage) switchStarts(values []float64) (seeds []start) {
 	values = st.offZero(values)
 	for _, i := range on {
 		if len(on) > 1 {
-			seeds = append(seeds, start{st.with(values, 1e-10, i)})
+			starts = append(starts, start{st.with(values, 1e-10, i)})
 		}
 	}
 	for _, i := range off {
-		seeds = append(seeds, start{st.with(values, 0.1, i), st.with(values, 3e-3, i)})
+		starts = append(starts, start{st.with(values, 0.1, i), st.with(values, 3e-3, i)})
 		var swaps start
 		for _, j := range on {
 			swaps = append(swaps, st.with(st.with(values, 1e-10, j), values[j]/st.Units[j], i))
 		}
-		seeds = append(seeds, swaps)
+		starts = append(starts, swaps)
 	}
-	return seeds
+	return starts
 }
 
 // grownStarts extend a maximum of a nested model by what that model lacks.
-func (st *stage) grownStarts(from *localMaximum, part int, by []int) (seeds []start) {
-	var grown []int // dials
+func (st *stage) grownStarts(from *localMaximum, part int, by []int) (starts []start) {
+	var grown []int // orders
 	for i := range by {
 		if by[i] > 0 {
 			grown = append(grown, i)
@@ -189,7 +189,7 @@ func (st *stage) grownStarts(from *localMaximum, part int, by []int) (seeds []st
 					}
 				}
 			}
-			seeds = append(seeds, variants)
+			starts = append(starts, variants)
 		}
 	}
 	if by[grown[0]] == 1 {
@@ -198,7 +198,7 @@ func (st *stage) grownStarts(from *localMaximum, part int, by []int) (seeds []st
 			times(root, 0.2, 0.6)
 			times(root, 0.95, 0.995)
 		}
-		return seeds
+		return starts
 	}
 	pair := func(ω float64) func(float64) []float64 {
 		return func(modulus float64) []float64 { return []float64{-2 * modulus * math.Cos(ω), modulus * modulus} }
@@ -209,13 +209,13 @@ func (st *stage) grownStarts(from *localMaximum, part int, by []int) (seeds []st
 	for _, ω := range broadFrequencies {
 		times(pair(ω), 0.85)
 	}
-	return seeds
+	return starts
 }
 
 // broadFrequencies stand for cycles that the residuals do not show, since a trend has taken them up.
 var broadFrequencies = []float64{0.1, 0.3, 0.8, 1.6, 2.5}
 
-// multiply sets the dial's polynomial to one of the given order: its product with 1 + Σ factor(j) Lʲ.
+// multiply sets the order's polynomial to one of the given order: its product with 1 + Σ factor(j) Lʲ.
 func (d order) multiply(values []float64, order int, factor []float64) {
 	polynomial := []float64{1}
 	for _, i := range d.params[:order] {
@@ -232,8 +232,8 @@ func (d order) multiply(values []float64, order int, factor []float64) {
 
 // shapeStarts switch on a component of which only the ranges are known. Each bounded
 // parameter is tried as a frequency, in each of the ways that one is written, at the
-// peaks of the residuals' periodogram, with the others in the middle and near their ends.
-func (st *stage) shapeStarts(from *localMaximum, d order) (seeds []start) {
+// maxima of the residuals' periodogram, with the others in the middle and near their ends.
+func (st *stage) shapeStarts(from *localMaximum, d order) (starts []start) {
 	bounded := slices.DeleteFunc(slices.Clone(d.params), func(i int) bool { return st.model.Params[i].Kind != model.BetweenKind })
 	placed := func(values []float64, position float64) []float64 {
 		values = slices.Clone(values)
@@ -245,7 +245,7 @@ func (st *stage) shapeStarts(from *localMaximum, d order) (seeds []start) {
 	}
 	shares := []float64{0.3, 0.01, 3e-4}
 	for _, position := range []float64{0.02, 0.25, 0.5, 0.75, 0.98} {
-		seeds = append(seeds, st.sized(placed(from.Values, position), d.part, shares...))
+		starts = append(starts, st.sized(placed(from.Values, position), d.part, shares...))
 	}
 	for _, ω := range slices.Concat(from.frequencies, broadFrequencies) {
 		var variants start
@@ -260,9 +260,9 @@ func (st *stage) shapeStarts(from *localMaximum, d order) (seeds []start) {
 				}
 			}
 		}
-		seeds = append(seeds, variants)
+		starts = append(starts, variants)
 	}
-	return seeds
+	return starts
 }
 
 // asFrequency returns the values in the range that could stand for ω radians per step.
@@ -278,8 +278,8 @@ func asFrequency(p model.Param, ω float64) []float64 {
 }
 
 // scanStarts move each bounded parameter of a maximum across its range. Each stretch of
-// the range is a seed, so that other hills are climbed even if they look lower at first.
-func (st *stage) scanStarts(values []float64, points int) (seeds []start) {
+// the range is a start, so that other peaks are tried even if they look lower at first.
+func (st *stage) scanStarts(values []float64, points int) (starts []start) {
 	const stretches = 4
 	x := st.Point(st.offZero(values))
 	for i, kind := range st.Kinds {
@@ -292,14 +292,14 @@ func (st *stage) scanStarts(values []float64, points int) (seeds []start) {
 			moved[i] = math.Asin(math.Sqrt((float64(k) + 0.5) / float64(points)))
 			scanned[k*stretches/points] = append(scanned[k*stretches/points], st.Values(moved))
 		}
-		seeds = append(seeds, scanned...)
+		starts = append(starts, scanned...)
 	}
-	return seeds
+	return starts
 }
 
 // edgeStarts push each bounded parameter of a maximum nearly to its ends, where a broad
 // peak of the spectrum turns into a line. That takes less variance.
-func (st *stage) edgeStarts(values []float64) (seeds []start) {
+func (st *stage) edgeStarts(values []float64) (starts []start) {
 	bases := st.redistributed(values)
 	for _, d := range st.nesting.orders {
 		for i, axis := range st.Axes {
@@ -313,9 +313,9 @@ func (st *stage) edgeStarts(values []float64) (seeds []start) {
 					x[i] = end
 					variants = append(variants, st.sized(st.Values(x), d.part, 0.1, 3e-3, 1e-4, 1e-6)...)
 				}
-				seeds = append(seeds, variants)
+				starts = append(starts, variants)
 			}
 		}
 	}
-	return seeds
+	return starts
 }

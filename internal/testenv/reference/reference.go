@@ -1,20 +1,31 @@
-// Package reference reads the expected values in ../shared/reference, for tests.
+// Package reference reads expected values, for tests. Those of the built-in series are kept here.
+// ../shared/reference also has those of the paper's series, which may not be distributed.
 package reference
 
 import (
+	"embed"
 	"encoding/json"
+	"errors"
+	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
 	"testing"
 
 	"kalmanac/internal/testenv"
 	"kalmanac/stdlib/series"
 )
 
-// Read returns what the named file holds.
+//go:embed testdata
+var kept embed.FS
+
+// Read returns what the named file holds. Without ../shared it returns the cases that are kept here.
 func Read[T any](t testing.TB, name string) (cases T) {
 	t.Helper()
-	text, err := os.ReadFile(testenv.Shared(t, "reference/"+name))
+	text, err := os.ReadFile(filepath.Join(testenv.Root(t), "..", "shared", "reference", name))
+	if errors.Is(err, fs.ErrNotExist) {
+		text, err = kept.ReadFile("testdata/" + name)
+	}
 	if err == nil {
 		err = json.Unmarshal(text, &cases)
 	}
@@ -33,13 +44,12 @@ type Source struct {
 // Series returns that series.
 func (s Source) Series(t testing.TB) series.Series {
 	t.Helper()
-	var options []series.Option
-	if s.Data == "seatbelts.csv" {
-		options = append(options, series.Column("drivers"))
-	}
-	y, err := series.Read(testenv.Shared(t, "data/"+s.Data), options...)
-	if err != nil {
-		t.Fatal(err)
+	y, builtIn := map[string]series.Series{"nile.csv": series.Nile(), "airline.csv": series.Airline(), "seatbelts.csv": series.Seatbelts("drivers")}[s.Data]
+	if !builtIn {
+		var err error
+		if y, err = series.Read(testenv.Shared(t, "data/"+s.Data)); err != nil {
+			t.Fatal(err)
+		}
 	}
 	switch s.Transform {
 	case "log":

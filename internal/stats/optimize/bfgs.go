@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// A Quasi is a BFGS climb, which can be taken a few steps at a time.
-type Quasi struct {
+// A BFGS is a BFGS optimisation, which can be taken a few steps at a time.
+type BFGS struct {
 	X []float64
 	F float64
 
@@ -20,11 +20,11 @@ type Quasi struct {
 	work       [5][]float64
 }
 
-// NewQuasi begins a climb at x, where the objective is f with gradient g. curvature is a
+// NewBFGS begins an optimisation at x, where the objective is f with gradient g. curvature is a
 // guess of the negative Hessian. No step moves coordinate i further than maxStep[i].
-func NewQuasi(x []float64, f float64, g []float64, curvature *mat.SymDense, maxStep []float64) *Quasi {
+func NewBFGS(x []float64, f float64, g []float64, curvature *mat.SymDense, maxStep []float64) *BFGS {
 	n := len(x)
-	q := &Quasi{F: f, Gain: math.Inf(1), maxStep: maxStep, inverse: make([]float64, n*n)}
+	q := &BFGS{F: f, Gain: math.Inf(1), maxStep: maxStep, inverse: make([]float64, n*n)}
 	cells := make([]float64, (2+len(q.work))*n)
 	q.X, q.g = append(cells[:0], x...), append(cells[n:n], g...)
 	for i := range q.work {
@@ -48,7 +48,7 @@ func NewQuasi(x []float64, f float64, g []float64, curvature *mat.SymDense, maxS
 }
 
 // Run takes up to that many steps, and stops sooner when the gain in sight is below tolerance.
-func (q *Quasi) Run(f Objective, steps int, tolerance float64) error {
+func (q *BFGS) Run(f Objective, steps int, tolerance float64) error {
 	n, direction := len(q.X), q.work[0]
 	for ; !q.Done; steps-- {
 		for i := range direction {
@@ -69,7 +69,7 @@ func (q *Quasi) Run(f Objective, steps int, tolerance float64) error {
 }
 
 // step searches along the direction for a point that meets the Wolfe conditions.
-func (q *Quasi) step(f Objective, direction []float64, slope float64) error {
+func (q *BFGS) step(f Objective, direction []float64, slope float64) error {
 	longest := math.Inf(1)
 	for i, d := range direction {
 		longest = min(longest, q.maxStep[i]/math.Abs(d))
@@ -114,7 +114,7 @@ func (q *Quasi) step(f Objective, direction []float64, slope float64) error {
 }
 
 // learn makes the estimate agree with the step s having lowered the gradient by y.
-func (q *Quasi) learn(s, y []float64) {
+func (q *BFGS) learn(s, y []float64) {
 	n, sy, By := len(s), dot(s, y), q.work[4]
 	if !(sy > 0) {
 		return

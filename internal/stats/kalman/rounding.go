@@ -7,12 +7,12 @@ import (
 	"kalmanac/internal/stats/simd"
 )
 
-// A probe follows rounding errors through the filter. An error E in V goes on as L E Lᵀ, with
+// A roundingEstimate follows rounding errors through the filter. An error E in V goes on as L E Lᵀ, with
 // L = (I - K H) F, and may grow for long before it shows: in a direction that no noise
 // reaches, or from states that H does not see. Each step adds about ε diag V to it. So a
 // random z that goes on as L z, and gains that variance at each step, has ε (H z)² for the
 // error in r. That costs O(m) a step. Four are run, lest one miss a direction.
-type probe struct {
+type roundingEstimate struct {
 	limit   float64   // of (H z)² / r
 	z, next []float64 // a row of draws for each state, and then for each computed row of F
 	moved   []int     // the row that holds a state's F z
@@ -28,7 +28,7 @@ type probe struct {
 	exposure []float64
 }
 
-// slack allows for the errors' signs, which the probe takes to be all alike.
+// slack allows for the errors' signs, which the rounding estimate takes to be all alike.
 const slack = 10
 
 // normals are standard normal draws whose mean is zero.
@@ -43,11 +43,11 @@ var normals = func() (table [256]simd.Row) {
 	return table
 }()
 
-// newProbe begins with the errors that a start has inherited, which may be nil, and those of its own rounding.
-func newProbe(l *layout, limit float64, V0 []Entry, inherited []float64, a *arena) *probe {
+// newRoundingEstimate begins with the errors that a start has inherited, which may be nil, and those of its own rounding.
+func newRoundingEstimate(l *layout, limit float64, V0 []Entry, inherited []float64, a *arena) *roundingEstimate {
 	m := len(l.heir)
 	size := simd.Lanes * (m + len(l.computed))
-	p := &probe{
+	p := &roundingEstimate{
 		limit: slack * limit, z: a.zeros(size), next: a.dirty(size), moved: l.moved(a.ints.take(m)),
 		K: a.dirty(m), variances: a.dirty(m), least: math.MaxFloat64,
 	}
@@ -61,7 +61,7 @@ func newProbe(l *layout, limit float64, V0 []Entry, inherited []float64, a *aren
 }
 
 // step follows a step of the filter, and reports whether its prediction variance r can be trusted.
-func (p *probe) step(c *coefficients, outcome outcome, e, r float64) bool {
+func (p *roundingEstimate) step(c *coefficients, outcome outcome, e, r float64) bool {
 	if len(c.F) > 0 {
 		simd.Extend(p.z, len(p.moved), c.F)
 	}
@@ -87,14 +87,14 @@ func meanSquare(z *simd.Row) float64 {
 	return (z[0]*z[0] + z[1]*z[1] + z[2]*z[2] + z[3]*z[3]) / simd.Lanes
 }
 
-// addTo notes in the result what the probe has seen of a filter with that ε.
-func (p *probe) addTo(result *Result, ε float64) {
+// addTo notes in the result what the rounding estimate has seen of a filter with that ε.
+func (p *roundingEstimate) addTo(result *Result, ε float64) {
 	result.rounding, result.least = result.rounding+ε*p.total, min(result.least, p.least)
 	simd.AddScaled(result.exposure[:len(p.exposure)], ε, p.exposure)
 }
 
-// bequest returns z for a filter whose ε is that many times larger.
-func (p *probe) bequest(coarser float64) []float64 {
+// inCoarserUnits returns z for a filter whose ε is that many times larger.
+func (p *roundingEstimate) inCoarserUnits(coarser float64) []float64 {
 	z := make([]float64, simd.Lanes*len(p.moved))
 	simd.AddScaled(z, 1/math.Sqrt(coarser), p.z)
 	return z

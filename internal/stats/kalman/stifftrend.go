@@ -7,11 +7,11 @@ import (
 	"kalmanac/internal/stats/arith"
 )
 
-// A drift watches for the digits that a stiff trend loses. Its states are nearly equal, so
+// A stiffTrendCheck watches for the digits that a stiff trend loses. Its states are nearly equal, so
 // its slope is a small difference between them, whose rounding errors F multiplies at each
 // step that the filter remembers. No one step shows this. It shows in a forecast h x, with
 // h = H F^L, from about as far ahead as the series so far is long.
-type drift struct {
+type stiffTrendCheck struct {
 	system     *System
 	first, due int     // the filter's first step, and that of the next check
 	limit      float64 // of the cancellation
@@ -23,12 +23,12 @@ type drift struct {
 
 const firstCheck = 16
 
-func newDrift(s *System, first int, limit float64) drift {
-	return drift{system: s, first: first, due: first + firstCheck, limit: limit}
+func newStiffTrendCheck(s *System, first int, limit float64) stiffTrendCheck {
+	return stiffTrendCheck{system: s, first: first, due: first + firstCheck, limit: limit}
 }
 
 // findGrowing takes h far enough ahead to see for which states it grows.
-func (d *drift) findGrowing() {
+func (d *stiffTrendCheck) findGrowing() {
 	m := d.system.States
 	cells := make([]float64, 2*m)
 	d.F, d.h, d.next = d.system.Jet[0].F, loadings(d.system), cells[:m]
@@ -61,7 +61,7 @@ func (d *drift) findGrowing() {
 	}
 }
 
-func (d *drift) advance() {
+func (d *stiffTrendCheck) advance() {
 	clear(d.next)
 	for i := range d.F {
 		e := &d.F[i]
@@ -71,17 +71,17 @@ func (d *drift) advance() {
 	d.ahead++
 }
 
-// polynomial reports whether some states grow, but none explodes. Those are left to the probe.
-func (d *drift) polynomial() bool {
+// polynomial reports whether some states grow, but none explodes. Those are left to the rounding estimate.
+func (d *stiffTrendCheck) polynomial() bool {
 	return d.growing != nil && !slices.ContainsFunc(d.growing, func(i int) bool { return !(math.Abs(d.h[i]) < 1e50) })
 }
 
-// errDrift asks for more digits up to the end, since a trend that is stiff stays so.
-func errDrift(n int) error { return &lossError{math.MaxInt32 - 1, &StepError{n, ErrDrift}} }
+// errStiffTrend asks for more digits up to the end, since a trend that is stiff stays so.
+func errStiffTrend(n int) error { return &lossError{math.MaxInt32 - 1, &StepError{n, ErrStiffTrend}} }
 
-// driftHolds reports whether x and V, as they are after step n, still have digits enough.
+// trendHolds reports whether x and V, as they are after step n, still have digits enough.
 // It is called when n is due, and r is that step's prediction variance.
-func driftHolds[T any](o arith.Ops[T], d *drift, n int, r float64, x func(i int) T, V func(i, j int) T) bool {
+func trendHolds[T any](o arith.Ops[T], d *stiffTrendCheck, n int, r float64, x func(i int) T, V func(i, j int) T) bool {
 	if d.h == nil {
 		d.findGrowing()
 	}

@@ -2,7 +2,7 @@ package kalman
 
 import "kalmanac/internal/stats/simd"
 
-// An unwinding is the backward sweep through the Chandrasekhar recursions, at O(m) a step.
+// A chandrasekharAdjoint is the backward sweep through the Chandrasekhar recursions, at O(m) a step.
 // A bar marks the derivative of all the later terms. With g = M s, t = s / r and k = e / r',
 // a step forward is u' = u + g w, v' = w - t u and x' = F x + k u'; a step back is
 //
@@ -10,7 +10,7 @@ import "kalmanac/internal/stats/simd"
 //	w̄ = v̄' + g ū' + s̄ Hᵀ     ū = ū' - t v̄'     v̄ = Fᵀ w̄     x̄ = Fᵀ (x̄' - ē Hᵀ)
 //
 // W and R have no part in these steps. They reach the gradient through the start of the run.
-type unwinding struct {
+type chandrasekharAdjoint struct {
 	*chandrasekhar
 	back       *adjoint
 	bars, next []pair // x̄ and v̄ for each row of a frame
@@ -20,12 +20,12 @@ type unwinding struct {
 
 type pair struct{ a, b float64 }
 
-// unwind adds to the gradient what F and H do in the steps after the handover, and takes the
+// addGradient adds to the gradient what F and H do in the steps after the handover, and takes the
 // adjoint back through the handover and the step before, whose difference began the run.
-func (c *chandrasekhar) unwind(back *adjoint) error {
+func (c *chandrasekhar) addGradient(back *adjoint) error {
 	rows := c.m + len(c.products)
 	pairs := c.arena.pairs.zeros(2*rows + c.m)
-	b := unwinding{chandrasekhar: c, back: back, bars: pairs[:rows], next: pairs[rows:][:rows], us: pairs[2*rows:]}
+	b := chandrasekharAdjoint{chandrasekhar: c, back: back, bars: pairs[:rows], next: pairs[rows:][:rows], us: pairs[2*rows:]}
 	for i := range b.us {
 		b.us[i].a = c.uu[simd.Lanes*i+2]
 	}
@@ -41,7 +41,7 @@ func (c *chandrasekhar) unwind(back *adjoint) error {
 }
 
 // step takes the bars from after step n to before it.
-func (b *unwinding) step(n int) {
+func (b *chandrasekharAdjoint) step(n int) {
 	at, frame := b.steps[n-b.handover()], b.frame(n)
 	g := at.M * at.s
 	rNext := at.r + g*at.s
@@ -51,7 +51,7 @@ func (b *unwinding) step(n int) {
 	for _, i := range b.layout.computed {
 		bars[b.layout.heir[i]] = pair{} // no state copies it
 	}
-	kBar, gBar, tBar := unwindStates(bars, b.bars, b.us, b.moved, frame, k, g, t)
+	kBar, gBar, tBar := adjointOfStates(bars, b.bars, b.us, b.moved, frame, k, g, t)
 
 	eBar, rBar := kBar*inverse, b.rBar-(kBar*k+b.MBar*at.M*at.r*inverse)*inverse
 	if b.counts(n) {
@@ -82,8 +82,8 @@ func (b *unwinding) step(n int) {
 	b.bars, b.next = bars, b.bars
 }
 
-// unwindStates is the part of a step back that goes over all the states. It also recovers u from u'.
-func unwindStates(dst, bars, us []pair, moved []int, frame []float64, k, g, t float64) (kBar, gBar, tBar float64) {
+// adjointOfStates is the part of a step back that goes over all the states. It also recovers u from u'.
+func adjointOfStates(dst, bars, us []pair, moved []int, frame []float64, k, g, t float64) (kBar, gBar, tBar float64) {
 	bars, us = bars[:len(moved)], us[:len(moved)]
 	for i, row := range moved {
 		xBar, vBar, w := bars[i].a, bars[i].b, frame[simd.Lanes*row+3]
@@ -95,7 +95,7 @@ func unwindStates(dst, bars, us []pair, moved []int, frame []float64, k, g, t fl
 }
 
 // handBack gives the bars to the adjoint. M v was the pivot's column of the change in V.
-func (b *unwinding) handBack() {
+func (b *chandrasekharAdjoint) handBack() {
 	back, n := b.back, b.handover()
 	M, frame := b.steps[1].M, b.frame(n+1)
 	for i, slot := range back.slot {

@@ -51,8 +51,8 @@ func (e *Entry) sizeNear(n int) float64 {
 	return size
 }
 
-// blurAt returns how much of a covariate at step n may be rounding: all, if it is so far below its largest.
-func (e *Entry) blurAt(n int, largest float64) float64 {
+// roundingAt returns how much of a covariate at step n may be rounding: all, if it is so far below its largest.
+func (e *Entry) roundingAt(n int, largest float64) float64 {
 	switch size := e.sizeNear(n); {
 	case e.Path == nil:
 		return 0
@@ -87,8 +87,8 @@ func shaken(s *System) *System {
 	return &System{States: s.States, Diffuse: s.Diffuse, Jet: []Matrices{{F: F, H: H}}}
 }
 
-// A judge decides whether z is zero.
-type judge[T any] struct {
+// A rankTest decides whether z is zero.
+type rankTest[T any] struct {
 	*factor[T]
 	twin       *factor[T] // the factor of the shaken system, in the higher precisions
 	loading    []float64
@@ -99,16 +99,16 @@ type judge[T any] struct {
 
 // A history is what a column has been able to give.
 type history struct {
-	outlook float64 // the largest z that it would give untouched
-	reach   float64 // the largest Σ |H| |A| so far, with each H at its largest
-	near    float64 // the same with each H as it was at the time
-	blur    float64 // what the rounding of the covariates alone could have given
-	shift   float64 // the most that shaking has moved its z
+	outlook           float64 // the largest z that it would give untouched
+	reach             float64 // the largest Σ |H| |A| so far, with each H at its largest
+	near              float64 // the same with each H as it was at the time
+	covariateRounding float64 // what the rounding of the covariates alone could have given
+	shift             float64 // the most that shaking has moved its z
 }
 
-func newJudge[T any](f *factor[T]) *judge[T] {
+func newRankTest[T any](f *factor[T]) *rankTest[T] {
 	s, loading := f.system, loadings(f.system)
-	j := &judge[T]{factor: f, loading: loading, covariates: timeVarying(s.Jet[0].H), history: make([]history, f.columns), sums: make([]float64, f.columns)}
+	j := &rankTest[T]{factor: f, loading: loading, covariates: timeVarying(s.Jet[0].H), history: make([]history, f.columns), sums: make([]float64, f.columns)}
 	for c, z := range outlook(s, loading) {
 		j.history[c].outlook = z
 	}
@@ -119,7 +119,7 @@ func newJudge[T any](f *factor[T]) *judge[T] {
 }
 
 // look goes on to step n, and reports whether the columns are still finite.
-func (j *judge[T]) look(n int, first bool) bool {
+func (j *rankTest[T]) look(n int, first bool) bool {
 	for _, f := range [...]*factor[T]{j.factor, j.twin} {
 		if f != nil {
 			if !first {
@@ -142,15 +142,15 @@ func (j *judge[T]) look(n int, first bool) bool {
 		for c, sum := range j.sizes(func(h *Entry) float64 { return h.sizeNear(n) }) {
 			j.history[c].near = max(j.history[c].near, sum)
 		}
-		for c, sum := range j.sizes(func(h *Entry) float64 { return h.blurAt(n, j.loading[h.Col]) }) {
-			j.history[c].blur = max(j.history[c].blur, sum)
+		for c, sum := range j.sizes(func(h *Entry) float64 { return h.roundingAt(n, j.loading[h.Col]) }) {
+			j.history[c].covariateRounding = max(j.history[c].covariateRounding, sum)
 		}
 	}
 	return true
 }
 
 // sizes returns Σ |H| |A| for each column, with the given sizes of H.
-func (j *judge[T]) sizes(of func(*Entry) float64) []float64 {
+func (j *rankTest[T]) sizes(of func(*Entry) float64) []float64 {
 	sums, H := j.sums[:j.columns], j.system.Jet[0].H
 	clear(sums)
 	for i := range H {
@@ -159,23 +159,23 @@ func (j *judge[T]) sizes(of func(*Entry) float64) []float64 {
 	return sums
 }
 
-// A verdict is what a z is.
-type verdict int
+// A significance is what a z is.
+type significance int
 
 const (
-	isZero    verdict = iota
-	isBlurred         // it is more than the rounding of H, but not by enough to rest a likelihood on
-	isFaint           // only more digits can tell
+	isZero      significance = iota
+	isCollinear              // it is more than the rounding of H, but not by enough to rest a likelihood on
+	isFaint                  // only more digits can tell
 	isTrue
 )
 
-func (j *judge[T]) verdict(c int, z float64) verdict {
+func (j *rankTest[T]) significance(c int, z float64) significance {
 	h, size := &j.history[c], math.Abs(z)
 	if j.twin == nil {
 		switch {
 		case size == 0 || !j.covariates && size <= clearlyNoise*h.reach:
 			return isZero
-		case size < clearlyTrue*h.near || size <= h.blur:
+		case size < clearlyTrue*h.near || size <= h.covariateRounding:
 			return isFaint
 		}
 		return isTrue
@@ -184,26 +184,26 @@ func (j *judge[T]) verdict(c int, z float64) verdict {
 	shift, ε := math.Abs(z-j.ops.Float(j.twin.z[0][c])), j.ops.Epsilon()
 	h.shift = max(h.shift, shift)
 	switch {
-	case size <= 1e4*ε*h.reach || size <= h.blur && shift > 0:
+	case size <= 1e4*ε*h.reach || size <= h.covariateRounding && shift > 0:
 		return isZero
 	case shift < trueBy*size && size >= 100*math.Sqrt(ε)*h.near:
 		return isTrue
 	case shift < trueBy*size:
 		return isFaint
 	case j.covariates && size > h.shift && size > 4e-15*h.near && size < clearlyTrue*h.near:
-		return isBlurred
+		return isCollinear
 	}
 	return isZero
 }
 
-// pivot returns the column to solve the observation for, and the surest verdict on any. A column
+// pivot returns the column to solve the observation for, and the highest significance of any. A column
 // that is yet to grow, such as a slope, is left for later: solved for early, it would
 // multiply the errors of the first observations.
-func (j *judge[T]) pivot() (column int, surest verdict) {
+func (j *rankTest[T]) pivot() (column int, surest significance) {
 	best := 0.0
 	for c, z := range j.z[0] {
 		z := j.ops.Float(z)
-		v := j.verdict(c, z)
+		v := j.significance(c, z)
 		if v == isZero {
 			continue
 		}
@@ -235,7 +235,7 @@ func outlook(s *System, loading []float64) []float64 {
 	return largest
 }
 
-func (j *judge[T]) spend(pivot int) {
+func (j *rankTest[T]) spend(pivot int) {
 	j.factor.spend(pivot)
 	if j.twin != nil {
 		j.twin.spend(pivot)

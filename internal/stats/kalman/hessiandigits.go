@@ -10,14 +10,14 @@ import (
 // The true error is about a tenth of the estimate.
 const visible = 1e-6
 
-// blurred reports whether rounding may show in the Hessian.
-func (e *evaluation) blurred(start origin) bool {
-	return len(e.system.Stationary) > 0 && e.startBlurs(start) || e.hiddenStateBlurs()
+// hessianNeedsDigits reports whether rounding may show in the Hessian.
+func (e *evaluation) hessianNeedsDigits(start origin) bool {
+	return len(e.system.Stationary) > 0 && e.startSpoils(start) || e.hiddenStateSpoils()
 }
 
-// hiddenStateBlurs looks for an entry of F or H that is near zero and hides a state of huge
+// hiddenStateSpoils looks for an entry of F or H that is near zero and hides a state of huge
 // variance. The likelihood suffers nothing from that state, but its second derivative does.
-func (e *evaluation) hiddenStateBlurs() bool {
+func (e *evaluation) hiddenStateSpoils() bool {
 	const negligible = 1e-8
 	p, exposure := e.system.Params, e.result.exposure
 	var units []float64
@@ -41,9 +41,9 @@ func (e *evaluation) hiddenStateBlurs() bool {
 	return false
 }
 
-// startBlurs looks at a stationary start. Near the unit circle, its second derivatives dwarf
+// startSpoils looks at a stationary start. Near the unit circle, its second derivatives dwarf
 // it, and their errors dwarf the likelihood's as much.
-func (e *evaluation) startBlurs(start origin) bool {
+func (e *evaluation) startSpoils(start origin) bool {
 	p, variances := e.system.Params, e.arena.zeros(e.system.States)
 	for _, v := range start.jet[0].V0 {
 		if v.Row == v.Col {

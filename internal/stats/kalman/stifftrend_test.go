@@ -23,7 +23,7 @@ func TestAStiffTrendKeepsItsDigits(t *testing.T) {
 			}
 			f, s, many := &Filter{Y: y}, b.system(), arith.Big{Bits: 320}
 			value, gradient := evaluate(t, f, s, deriv.Value), evaluate(t, f, s, deriv.Gradient)
-			e := &evaluation{ctx: t.Context(), system: s.upTo(1), plan: f.plan, y: y, want: deriv.Gradient, accuracy: tolerance, calm: calm}
+			e := &evaluation{ctx: t.Context(), system: s.upTo(1), plan: f.plan, y: y, want: deriv.Gradient, accuracy: tolerance, safeCancellation: safeCancellation}
 			if _, err := leadIn[*big.Float](many, e, len(y)); err != nil {
 				t.Fatal(err)
 			}

@@ -9,7 +9,7 @@ import (
 	"kalmanac/internal/stats/simd"
 )
 
-// A sweep is the Kalman filter on one symmetric matrix that holds both x and V,
+// A fastFilter is the Kalman filter on one symmetric matrix that holds both x and V,
 //
 //	S = | V   x |
 //	    | xᵀ  · |
@@ -22,16 +22,16 @@ import (
 //	S = S - u uᵀ / r
 //
 // so that its derivatives, too, are those of one matrix. The corner is never read.
-type sweep struct {
+type fastFilter struct {
 	*evaluation
 	layout layout
 	ring
-	value coefficients
-	m, w  int // the number of states, and the padded length of a row of S
-	gauge gauge
-	drift drift
-	probe *probe // nil where rough digits do, and for steps that are taken again
-	next  int    // the plan's next spend
+	value    coefficients
+	m, w     int // the number of states, and the padded length of a row of S
+	monitor  cancellationMonitor
+	trend    stiffTrendCheck
+	rounding *roundingEstimate // nil where rough digits do, and for steps that are taken again
+	next     int               // the plan's next spend
 
 	increments *chandrasekhar // nil unless they may finish the work
 
@@ -43,25 +43,25 @@ type sweep struct {
 	r           float64
 }
 
-func newSweep(e *evaluation) *sweep {
+func newFastFilter(e *evaluation) *fastFilter {
 	m, a := e.system.States, e.arena
-	s := &sweep{evaluation: e, layout: newLayout(e.system, a.ints.zeros(4*m)), m: m, w: simd.Pad(m + 1), gauge: gauge{limit: e.accuracy / arith.Plain{}.Epsilon()}}
+	s := &fastFilter{evaluation: e, layout: newLayout(e.system, a.ints.zeros(4*m)), m: m, w: simd.Pad(m + 1), monitor: cancellationMonitor{limit: e.accuracy / arith.Plain{}.Epsilon()}}
 	s.value = newCoefficients(&e.system.Jet[0], &s.layout, a)
 	c := len(s.layout.computed)
 	s.S, s.FS, s.fresh = a.dirty(s.size()), a.dirty(c*s.w), a.ints.take(c)
 	s.u, s.K, s.work, s.dense = a.dirty(s.w), a.dirty(s.w), a.dirty(s.w), a.dirty(s.w)
-	s.gauge.variances = a.dirty(len(s.value.H))
+	s.monitor.variances = a.dirty(len(s.value.H))
 	return s
 }
 
-func (s *sweep) size() int { return (s.m + 1) * s.w }
+func (s *fastFilter) size() int { return (s.m + 1) * s.w }
 
 // row returns row i of a matrix with rows as long as those of S.
-func (s *sweep) row(matrix []float64, i int) []float64 { return matrix[i*s.w : (i+1)*s.w] }
+func (s *fastFilter) row(matrix []float64, i int) []float64 { return matrix[i*s.w : (i+1)*s.w] }
 
-// sweep adds to the result all that comes after the origin.
-func (e *evaluation) sweep(from origin) error {
-	s := newSweep(e)
+// runFast adds to the result all that comes after the origin.
+func (e *evaluation) runFast(from origin) error {
+	s := newFastFilter(e)
 	switch {
 	case e.want == deriv.Value:
 		s.increments = newChandrasekhar(s, from.step)
@@ -78,9 +78,9 @@ func (e *evaluation) sweep(from origin) error {
 	return newCurvature(newAdjoint(s, tape), from).run(from)
 }
 
-// gradient sweeps forward and back. No check vouches for the derivatives of the
+// gradient runs forward and back. No check vouches for the derivatives of the
 // Chandrasekhar recursions, so they serve a rough gradient only.
-func (s *sweep) gradient(from origin) error {
+func (s *fastFilter) gradient(from origin) error {
 	tape := newTape(s, from.step)
 	if s.accuracy > tolerance {
 		s.increments = newChandrasekhar(s, from.step)
@@ -95,24 +95,24 @@ func (s *sweep) gradient(from origin) error {
 		back.weight = 0.5 / r.Scale
 	}
 	if s.increments != nil && s.increments.finished {
-		if err := s.increments.unwind(back); err != nil {
+		if err := s.increments.addGradient(back); err != nil {
 			return err
 		}
 	}
 	return back.run(from, nil)
 }
 
-// restart puts the sweep at the origin.
-func (s *sweep) restart(from origin) {
+// restart puts the fast filter at the origin.
+func (s *fastFilter) restart(from origin) {
 	s.ring = newRing(&s.layout, s.arena)
 	s.fill(s.S, &from.jet[0])
-	s.gauge.reset()
-	s.probe = nil
-	s.drift = newDrift(s.system, s.plan.first, s.gauge.limit)
+	s.monitor.reset()
+	s.rounding = nil
+	s.trend = newStiffTrendCheck(s.system, s.plan.first, s.monitor.limit)
 	s.next = sort.Search(len(s.plan.spends), func(i int) bool { return s.plan.spends[i].step >= from.step })
 }
 
-func (s *sweep) fill(S []float64, start *Matrices) {
+func (s *fastFilter) fill(S []float64, start *Matrices) {
 	clear(S)
 	for _, e := range start.X0 {
 		S[e.Row*s.w+s.m] += e.Value
@@ -125,12 +125,12 @@ func (s *sweep) fill(S []float64, start *Matrices) {
 
 // run filters from the origin and sums the log-likelihood. It records on the tape and
 // carries the tangents, where there are any.
-func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
+func (s *fastFilter) run(from origin, tape *tape, tangents *tangents) error {
 	s.restart(from)
 	if s.accuracy <= tolerance {
-		s.probe = newProbe(&s.layout, s.gauge.limit, from.jet[0].V0, from.inherited, s.arena)
+		s.rounding = newRoundingEstimate(&s.layout, s.monitor.limit, from.jet[0].V0, from.inherited, s.arena)
 		if s.want == deriv.Hessian {
-			s.probe.exposure = s.arena.zeros(s.m)
+			s.rounding.exposure = s.arena.zeros(s.m)
 		}
 	}
 	var sum likelihood
@@ -155,7 +155,7 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 		if err != nil {
 			return err
 		}
-		if s.probe != nil && !s.probeHolds(outcome) {
+		if s.rounding != nil && !s.roundingHolds(outcome) {
 			return errGrowth(n)
 		}
 		if tape != nil {
@@ -168,8 +168,8 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 		if outcome == predicted && s.counts(n) {
 			sum.add(s.u[s.m], s.r)
 		}
-		if outcome == predicted && n >= s.drift.due && !s.driftHolds(n) {
-			return errDrift(n)
+		if outcome == predicted && n >= s.trend.due && !s.trendHolds(n) {
+			return errStiffTrend(n)
 		}
 		if s.increments != nil && s.increments.finishes(n, &sum) {
 			break
@@ -181,14 +181,14 @@ func (s *sweep) run(from origin, tape *tape, tangents *tangents) error {
 		}
 	}
 	sum.addTo(s.result)
-	if s.probe != nil {
-		s.probe.addTo(s.result, arith.Plain{}.Epsilon())
+	if s.rounding != nil {
+		s.rounding.addTo(s.result, arith.Plain{}.Epsilon())
 	}
 	return s.ctx.Err()
 }
 
 // multiply turns the ring and computes the new rows of F S, leaving S as it is.
-func (s *sweep) multiply(n int) {
+func (s *fastFilter) multiply(n int) {
 	s.value.load(n)
 	s.advance()
 	for k, terms := range s.value.F {
@@ -204,11 +204,11 @@ func (s *sweep) multiply(n int) {
 }
 
 // predict completes S = F S Fᵀ + W.
-func (s *sweep) predict(n int) { s.complete(s.S, s.FS, s.value.W, n) }
+func (s *fastFilter) predict(n int) { s.complete(s.S, s.FS, s.value.W, n) }
 
 // complete makes S into X Fᵀ + W, from the computed rows of X. Where they meet the computed
 // columns, it takes the lower triangle for both.
-func (s *sweep) complete(S, X []float64, W []Entry, n int) {
+func (s *fastFilter) complete(S, X []float64, W []Entry, n int) {
 	simd.Sandwich(S, X, s.value.F, s.was, s.fresh, s.w, s.m+1)
 	for i := range W {
 		S[s.slot[W[i].Row]*s.w+s.slot[W[i].Col]] += W[i].At(n)
@@ -216,7 +216,7 @@ func (s *sweep) complete(S, X []float64, W []Entry, n int) {
 }
 
 // observe sets u and r, and K if the observation is spent.
-func (s *sweep) observe(n int) (outcome, error) {
+func (s *fastFilter) observe(n int) (outcome, error) {
 	y := s.y[n] - s.level
 	if missing(y) {
 		return skipped, nil
@@ -228,25 +228,25 @@ func (s *sweep) observe(n int) (outcome, error) {
 	for k, h := range s.value.H {
 		i := s.slot[h.Index]
 		r += h.Coef * s.u[i]
-		size += s.gauge.weigh(k, h.Coef, math.Abs(s.S[i*s.w+i]))
+		size += s.monitor.weigh(k, h.Coef, math.Abs(s.S[i*s.w+i]))
 	}
 	s.r = r
-	s.gauge.note(size)
+	s.monitor.note(size)
 	if s.next < len(s.plan.spends) && s.plan.spends[s.next].step == n {
 		clear(s.K)
 		addTerms(s.K, 1, s.plan.spends[s.next].gain, s.slot)
 		s.next++
 		return consumed, nil
 	}
-	if !s.gauge.holds(r) {
-		return predicted, s.gauge.failure(n, r)
+	if !s.monitor.holds(r) {
+		return predicted, s.monitor.failure(n, r)
 	}
 	return predicted, nil
 }
 
-// probeHolds takes the probe through a step that has been observed and not yet updated.
-func (s *sweep) probeHolds(outcome outcome) bool {
-	p, gain, factor := s.probe, s.u, 1/s.r
+// roundingHolds takes the rounding estimate through a step that has been observed and not yet updated.
+func (s *fastFilter) roundingHolds(outcome outcome) bool {
+	p, gain, factor := s.rounding, s.u, 1/s.r
 	if outcome != predicted {
 		gain, factor = s.K, 1
 	}
@@ -256,20 +256,20 @@ func (s *sweep) probeHolds(outcome outcome) bool {
 	return p.step(&s.value, outcome, s.u[s.m], s.r)
 }
 
-func (s *sweep) driftHolds(n int) bool {
-	return driftHolds(arith.Plain{}, &s.drift, n, s.r,
+func (s *fastFilter) trendHolds(n int) bool {
+	return trendHolds(arith.Plain{}, &s.trend, n, s.r,
 		func(i int) float64 { return s.S[s.m*s.w+s.slot[i]] },
 		func(i, j int) float64 { return s.S[s.slot[i]*s.w+s.slot[j]] })
 }
 
 // gain sets K = u / r, which the likelihood alone does not need.
-func (s *sweep) gain(outcome outcome) {
+func (s *fastFilter) gain(outcome outcome) {
 	if outcome == predicted {
 		simd.Mix(s.K, 1/s.r, s.u, 0, s.u)
 	}
 }
 
-func (s *sweep) update(outcome outcome) {
+func (s *fastFilter) update(outcome outcome) {
 	switch outcome {
 	case predicted:
 		simd.RankOne(s.S, -1/s.r, s.u, s.m+1)
@@ -280,7 +280,7 @@ func (s *sweep) update(outcome outcome) {
 }
 
 // addCross adds fᵀ v + vᵀ f to S, for a sparse row f.
-func (s *sweep) addCross(S []float64, f []simd.Term, slot []int, v []float64) {
+func (s *fastFilter) addCross(S []float64, f []simd.Term, slot []int, v []float64) {
 	if 6*len(f) > s.m {
 		clear(s.dense)
 		addTerms(s.dense, 1, f, slot)

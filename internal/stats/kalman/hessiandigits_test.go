@@ -23,11 +23,11 @@ func TestTheHessianOfAWeightThatHidesAWideState(t *testing.T) {
 
 				f := &Filter{Y: y}
 				got := evaluate(t, f, s, deriv.Hessian)
-				if got.Blurred {
+				if got.HessianNeedsDigits {
 					got = evaluate(t, &Filter{Y: y, Precise: true}, s, deriv.Hessian)
 				}
-				if variance == 1 && got.Widened || got.Blurred {
-					t.Errorf("widened %v, blurred %v", got.Widened, got.Blurred)
+				if variance == 1 && got.Widened || got.HessianNeedsDigits {
+					t.Errorf("widened %v, blurred %v", got.Widened, got.HessianNeedsDigits)
 				}
 				e := &evaluation{ctx: t.Context(), system: s, plan: f.plan, y: y, want: deriv.Hessian, accuracy: tolerance}
 				if _, err := leadIn[*big.Float](arith.Big{Bits: 640}, e, len(y)); err != nil {
