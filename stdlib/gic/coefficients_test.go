@@ -74,6 +74,8 @@ func TestARowsLikelihoodIsTheDenseDensityAtTheBestCoefficients(t *testing.T) {
 	if eic.LogLik != row.LogLik || eic.Observations != N || eic.Bias < 3 {
 		t.Errorf("the row's bootstrap is not on its footing:\n%v", eic)
 	}
+	alone := must(Compare(row.Fit))(t).Rows[0]
+	near(t, "its bootstrap in another table", must(EIC(alone.Fit, 20, 1))(t).LogLik, alone.LogLik, 0)
 }
 
 func TestSelectFindsTheDateOfABreakAmongAllDates(t *testing.T) {

@@ -69,10 +69,12 @@ func (r *Row) assess(ctx context.Context, common verdict.Common) error {
 	for _, charge := range charges {
 		r.Charges = append(r.Charges, Charge(charge))
 	}
-	if r.Coefficients > 0 {
+	if r.Coefficients > 0 || verdict.Recall(r.Fit) != nil {
 		own := *r.Fit // the user's fit may belong to other comparisons too
 		r.Fit = &own
-		verdict.Remember(r.Fit, common)
+		if verdict.Remember(r.Fit, nil); r.Coefficients > 0 {
+			verdict.Remember(r.Fit, &common)
+		}
 	}
 	for _, charge := range r.Charges {
 		r.Bias += charge.Amount

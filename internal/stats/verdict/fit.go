@@ -115,8 +115,8 @@ type Holder interface{ handle() *Handle }
 // Of returns the insides of a fit.
 func Of(h Holder) Fit { return h.handle().fit }
 
-// Remember records a fit's likelihood in the comparison that it belongs to.
-func Remember(h Holder, c Common) { h.handle().common = &c }
+// Remember records a fit's likelihood in the comparison that it belongs to, or nil if it is the fit's own.
+func Remember(h Holder, c *Common) { h.handle().common = c }
 
 // Recall returns what Remember recorded, or nil.
 func Recall(h Holder) *Common { return h.handle().common }
