@@ -13,9 +13,9 @@ import (
 )
 
 // ranges returns the lines through the values along which a search could have found other
-// peaks: the range of each parameter but the variances, of each real AR root, and of the angle
+// peaks: the range of each parameter but the variances, of each real AR or MA root, and of the angle
 // of each pair of AR roots.
-func (w analysis) ranges(values []float64, idle []string) (ranges []verdict.Range) {
+func (w analysis) ranges(values []float64, top float64, idle []string) (ranges []verdict.Range) {
 	m := w.Model()
 	c := search.NewCoordinates(m, m.Free(), values, make([]float64, len(values)))
 	var polynomials []polynomial
@@ -30,9 +30,7 @@ func (w analysis) ranges(values []float64, idle []string) (ranges []verdict.Rang
 		}
 	}
 	for _, p := range polynomials {
-		if !p.MovingAverage {
-			ranges = append(ranges, w.rootRanges(values, p, polynomials)...)
-		}
+		ranges = append(ranges, w.rootRanges(values, top, p, polynomials)...)
 	}
 	for i, axis := range c.Axes {
 		param := m.Params[axis.Param]
@@ -106,33 +104,41 @@ func (p polynomial) move(values []float64, k int, to complex128) {
 // nearlyCancels is the distance within which an MA root and an AR root make one feature of the spectrum.
 const nearlyCancels = 0.25
 
-// rootRanges returns a range for each real root of an AR polynomial, and for each complex pair.
-// A pair of MA roots that nearly cancels the pair turns with it.
-func (w analysis) rootRanges(values []float64, ar polynomial, all []polynomial) (ranges []verdict.Range) {
-	name := w.Model().Components[ar.Part].Name
-	for k, root := range ar.roots {
+// rivalDepth is how far below the fit a peak along an MA root still counts. The exact likelihood
+// turns upward at the edge of invertibility, however poorly the model fits there.
+const rivalDepth = 10
+
+// rootRanges returns a range for each real root of a polynomial, and for each complex pair of
+// AR roots. A pair of MA roots that nearly cancels the pair turns with it.
+func (w analysis) rootRanges(values []float64, top float64, own polynomial, all []polynomial) (ranges []verdict.Range) {
+	name, floor := w.Model().Components[own.Part].Name, math.Inf(-1)
+	if own.MovingAverage {
+		floor = top - rivalDepth
+	}
+	for k, root := range own.roots {
 		if imag(root) == 0 {
 			ranges = append(ranges, verdict.Range{Name: "a root of " + name, Height: func(position float64) (float64, error) {
 				moved := slices.Clone(values)
-				ar.move(moved, k, complex(model.MaxPartial*(2*position-1), 0))
-				return w.Height(moved)
+				own.move(moved, k, complex(model.MaxPartial*(2*position-1), 0))
+				height, err := w.Height(moved)
+				return max(height, floor), err
 			}})
 		}
-		if imag(root) <= 0 {
+		if imag(root) <= 0 || own.MovingAverage {
 			continue
 		}
 		var ma polynomial
 		partner, distance := -1, nearlyCancels
 		for _, p := range all {
 			for j, other := range p.roots {
-				if p.MovingAverage && p.Part == ar.Part && imag(other) > 0 && cmplx.Abs(other-root) < distance {
+				if p.MovingAverage && p.Part == own.Part && imag(other) > 0 && cmplx.Abs(other-root) < distance {
 					ma, partner, distance = p, j, cmplx.Abs(other-root)
 				}
 			}
 		}
 		ranges = append(ranges, verdict.Range{Name: "a frequency of " + name, Height: func(position float64) (float64, error) {
 			moved, turn := slices.Clone(values), cmplx.Rect(1, math.Pi*position-cmplx.Phase(root))
-			ar.move(moved, k, root*turn)
+			own.move(moved, k, root*turn)
 			if partner >= 0 {
 				ma.move(moved, partner, ma.roots[partner]*turn)
 			}
