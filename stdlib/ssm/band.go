@@ -4,8 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
+	"kalmanac/internal/stats/numbers"
 	"kalmanac/stdlib/series"
 )
 
@@ -29,7 +28,7 @@ func (b Band) Interval(level float64) (lower, upper series.Series, err error) {
 	if len(b.Var) != len(b.Mean) {
 		return lower, upper, fmt.Errorf("the band has %d means and %d variances", len(b.Mean), len(b.Var))
 	}
-	z := -distuv.UnitNormal.Quantile((1 - level) / 2)
+	z := numbers.Deviations(level)
 	lo, hi := make([]float64, len(b.Mean)), make([]float64, len(b.Mean))
 	for n, mean := range b.Mean {
 		lo[n], hi[n] = mean-z*math.Sqrt(b.Var[n]), mean+z*math.Sqrt(b.Var[n])

@@ -104,11 +104,7 @@ func nudged(w *likelihood.Evaluator, values []float64, nudges ...nudge) (float64
 	values = slices.Clone(values)
 	for _, n := range nudges {
 		p := w.Model().Params[n.param]
-		if p.Kind == model.VarianceKind {
-			values[n.param] *= math.Exp(n.by)
-		} else {
-			values[n.param] += n.by
-		}
+		values[n.param] = p.Moved(values[n.param], n.by)
 		if err := p.Admit(values[n.param]); err != nil {
 			return 0, err
 		}

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"kalmanac/internal/show/table"
 	"kalmanac/internal/stats/numbers"
 	"kalmanac/internal/stats/penalty"
@@ -138,7 +136,7 @@ func (e *Estimates) coefficientRows() (rows []Estimate) {
 	for _, c := range e.Coefficients {
 		row := Estimate{c.Name, c.Estimate, none, none, "coefficient, not determined"}
 		if !math.IsNaN(c.Estimate) {
-			reach := -c.StdErr * distuv.UnitNormal.Quantile((1-e.Level)/2)
+			reach := c.StdErr * numbers.Deviations(e.Level)
 			row.Classical, row.Note = Uncertainty{c.StdErr, c.Estimate - reach, c.Estimate + reach}, "coefficient"
 		}
 		rows = append(rows, row)

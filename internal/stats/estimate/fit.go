@@ -14,7 +14,7 @@ import (
 	"kalmanac/internal/stats/search"
 )
 
-// An Fit is a model with the parameters that maximise its likelihood on a series.
+// A Fit is a model with the parameters that maximise its likelihood on a series.
 type Fit struct {
 	Model    *model.Model
 	Y        model.Series

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"kalmanac/internal/stats/model"
 	"kalmanac/internal/stats/numbers"
@@ -58,7 +57,7 @@ func (f *Fit) Estimates(level float64) *Estimates {
 		robust[slices.Index(in.Names, name)] = math.NaN()
 	}
 	e.Covariance, e.Sandwich = numbers.Scaled(classical, units), numbers.Scaled(sandwich, robust)
-	z := e.deviations()
+	z := numbers.Deviations(e.Level)
 	for at, i := range m.Free() {
 		row := &e.Rows[at]
 		row.Classical = uncertainty(m.Params[i], row.Value, units[at]*math.Sqrt(classical.At(at, at)), z)
@@ -81,7 +80,7 @@ func (e *Estimates) AddIntervalsAtBounds() error {
 		if err != nil {
 			return err
 		}
-		end, err := p.end(math.Copysign(1, param.Middle()-row.Value), e.deviations()*e.deviations()/2)
+		end, err := p.end(math.Copysign(1, param.Middle()-row.Value), numbers.Deviations(e.Level)*numbers.Deviations(e.Level)/2)
 		if err != nil {
 			return err
 		}
@@ -91,9 +90,6 @@ func (e *Estimates) AddIntervalsAtBounds() error {
 }
 
 const AtItsBound = "at its bound"
-
-// deviations returns how many standard errors an interval reaches on each side.
-func (e *Estimates) deviations() float64 { return -distuv.UnitNormal.Quantile((1 - e.Level) / 2) }
 
 // covariances returns both in θ, or nil where the curvature gives none.
 func (in *Information) covariances() (classical, sandwich *mat.SymDense) {

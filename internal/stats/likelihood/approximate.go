@@ -22,7 +22,7 @@ import (
 const wideVariance = 1e4
 
 // withWideStart returns the problem with a wide normal start for the diffuse states.
-func (w *Evaluator) withWideStart(values []float64, spent []int) (*problem, error) {
+func (w *Evaluator) withWideStart(values []float64, spent []int) (*Problem, error) {
 	system, err := w.Assemble(values, nil, 0)
 	if err != nil {
 		return nil, err
@@ -33,7 +33,7 @@ func (w *Evaluator) withWideStart(values []float64, spent []int) (*problem, erro
 			loading[e.Col] = slices.Max(e.Path) - slices.Min(e.Path)
 		}
 	}
-	pr := *w.problem
+	pr := *w.Problem
 	pr.approximate, pr.omitted = true, slices.Clone(pr.omitted)
 	for _, n := range spent {
 		if pr.omitted != nil {
@@ -64,7 +64,7 @@ func (w *Evaluator) withWideStart(values []float64, spent []int) (*problem, erro
 }
 
 // Approximation returns the problem with the wide start, if that spares the extra digits.
-func (pr *problem) Approximation(s *objective.Scales) (objective.Objective, *objective.Scales, error) {
+func (pr *Problem) Approximation(s *objective.Scales) (objective.Objective, *objective.Scales, error) {
 	if pr.approximate || !s.ExtraDigits && pr.Target != Marginal {
 		return nil, nil, nil
 	}
@@ -109,10 +109,10 @@ func (w *Evaluator) widenedElsewhere(defaults []float64) ([]int, error) {
 	}
 	for _, i := range w.model.Free() {
 		p := w.model.Params[i]
+		if p.Kind != model.BetweenKind {
+			continue
+		}
 		for _, position := range []float64{0.02, 0.98} {
-			if p.Kind != model.BetweenKind {
-				break
-			}
 			values := slices.Clone(defaults)
 			values[i] = p.Lo + position*(p.Hi-p.Lo)
 			if result, err := w.LogLik(values, nil, ValueOnly); model.UnlessValueError(err) != nil {

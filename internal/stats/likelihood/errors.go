@@ -11,7 +11,7 @@ import (
 )
 
 // Place names step n for an error.
-func (pr *problem) Place(n int) string {
+func (pr *Problem) Place(n int) string {
 	if pr.y.HasDates() {
 		return fmt.Sprintf("%s (observation %d)", pr.y.Label(n), n+1)
 	}
@@ -71,5 +71,5 @@ func (w *Evaluator) explain(err error) error {
 
 // Explainer returns explain for the system that was assembled last, to be called after a release.
 func (w *Evaluator) Explainer() func(error) error {
-	return (&Evaluator{problem: w.problem, assembly: assembly{groupComponent: slices.Clone(w.groupComponent)}}).explain
+	return (&Evaluator{Problem: w.Problem, assembly: assembly{groupComponent: slices.Clone(w.groupComponent)}}).explain
 }

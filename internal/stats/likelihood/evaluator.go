@@ -13,7 +13,7 @@ import (
 
 // A Evaluator evaluates a problem, in one goroutine. Its buffers outlive the problem.
 type Evaluator struct {
-	*problem
+	*Problem
 	filter     kalman.Filter
 	regression kalman.Filter // for the marginal likelihood; ready once it has a series
 	assembly
@@ -22,9 +22,9 @@ type Evaluator struct {
 var idleEvaluators = sync.Pool{New: func() any { return new(Evaluator) }}
 
 // NewEvaluator returns one that must be released.
-func (pr *problem) NewEvaluator() *Evaluator {
+func (pr *Problem) NewEvaluator() *Evaluator {
 	w := idleEvaluators.Get().(*Evaluator)
-	w.problem = pr
+	w.Problem = pr
 	w.filter.Reset(pr.Data, pr.omitted)
 	w.filter.Memo = pr.model.Memo
 	pr.configure(&w.filter, ValueOnly)
@@ -35,7 +35,7 @@ func (pr *problem) NewEvaluator() *Evaluator {
 }
 
 func (w *Evaluator) Release() {
-	w.problem = nil
+	w.Problem = nil
 	w.filter.Reset(nil, nil)
 	w.regression.Reset(nil, nil)
 	idleEvaluators.Put(w)
@@ -66,7 +66,7 @@ func (w *Evaluator) run(system *kalman.System, r objective.Request) (*kalman.Res
 }
 
 // configure sets all of a filter's options, so that none is left from an earlier request.
-func (pr *problem) configure(f *kalman.Filter, r objective.Request) {
+func (pr *Problem) configure(f *kalman.Filter, r objective.Request) {
 	f.Forward, f.Rough, f.Precise, f.Concentrate = pr.Forward, r.Rough || pr.approximate, r.Precise, r.Concentrate
 }
 
@@ -104,7 +104,7 @@ func (w *Evaluator) SeriesOf(values, z []float64) ([]float64, error) {
 }
 
 // Block returns the matrices of one of the model's components.
-func (pr *problem) Block(index int, values []float64) (b model.Block, err error) {
+func (pr *Problem) Block(index int, values []float64) (b model.Block, err error) {
 	if err := pr.sources[index](pr.model.Local(nil, index, values), model.Undifferentiated, &b); err != nil {
 		return b, fmt.Errorf("%s: %w", pr.model.Components[index].Name, err)
 	}

@@ -8,13 +8,13 @@ import (
 	"kalmanac/internal/stats/objective"
 )
 
-// A problem is an [objective.Objective]: its target likelihood less any penalty.
+// A Problem is an [objective.Objective]: its target likelihood less any penalty.
 
-func (pr *problem) Model() *model.Model { return pr.model }
+func (pr *Problem) Model() *model.Model { return pr.model }
 
-func (pr *problem) Evaluator() objective.Evaluator { return pr.NewEvaluator() }
+func (pr *Problem) Evaluator() objective.Evaluator { return pr.NewEvaluator() }
 
-func (pr *problem) WithModel(m *model.Model) objective.Objective {
+func (pr *Problem) WithModel(m *model.Model) objective.Objective {
 	other := *pr
 	other.model = m
 	return &other

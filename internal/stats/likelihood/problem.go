@@ -25,8 +25,8 @@ type Settings struct {
 	Penalties []penalty.Weighted
 }
 
-// A problem is a model bound to a series with normal noise. Goroutines may share it.
-type problem struct {
+// A Problem is a model bound to a series with normal noise. Goroutines may share it.
+type Problem struct {
 	Settings
 	model   *model.Model
 	y       model.Series
@@ -45,11 +45,11 @@ type problem struct {
 }
 
 // New binds the model to y and to that many steps beyond it.
-func New(m *model.Model, y model.Series, beyond int, s Settings) (*problem, error) {
+func New(m *model.Model, y model.Series, beyond int, s Settings) (*Problem, error) {
 	if err := errors.Join(m.Err(), y.Err()); err != nil {
 		return nil, err
 	}
-	pr := &problem{Settings: s, model: m, y: y, Data: y.View()}
+	pr := &Problem{Settings: s, model: m, y: y, Data: y.View()}
 	switch {
 	case y.Len() == 0:
 		return nil, errors.New("the series is empty")
@@ -90,11 +90,11 @@ func commonOffset(data []float64) float64 {
 	return level
 }
 
-func (pr *problem) timeline() model.Timeline {
+func (pr *Problem) timeline() model.Timeline {
 	return model.Timeline{Ctx: pr.Ctx, Y: pr.y, Steps: len(pr.Data)}
 }
 
-func (pr *problem) bind() (err error) {
+func (pr *Problem) bind() (err error) {
 	pr.sources, pr.Missing = make([]model.Source, len(pr.model.Components)), make(model.MissingCovariates, len(pr.model.Components))
 	for i, p := range pr.model.Components {
 		on := pr.timeline()
@@ -107,7 +107,7 @@ func (pr *problem) bind() (err error) {
 }
 
 // diffuseStates returns how many states start diffuse.
-func (pr *problem) diffuseStates() (count int) {
+func (pr *Problem) diffuseStates() (count int) {
 	for _, p := range pr.model.Components {
 		if pr.model.Start.Kind == model.DefaultStart && !pr.approximate {
 			count += len(p.Diffuse)

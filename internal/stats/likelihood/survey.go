@@ -15,7 +15,7 @@ import (
 
 // Prepare readies the problem for a search from the given values, of which any may be NaN. It
 // checks derivatives that were written by hand, and returns the problem with its target chosen.
-func (pr *problem) Prepare(given []float64) (*problem, *objective.Scales, error) {
+func (pr *Problem) Prepare(given []float64) (*Problem, *objective.Scales, error) {
 	w := pr.NewEvaluator()
 	defer w.Release()
 	scales, err := w.Survey(given)

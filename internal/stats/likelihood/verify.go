@@ -11,7 +11,7 @@ import (
 
 // verify checks the derivatives that were written by hand, and returns what a result
 // that rests on the model's derivatives must say.
-func (pr *problem) verify(values []float64) (notes []string, err error) {
+func (pr *Problem) verify(values []float64) (notes []string, err error) {
 	for i, p := range pr.model.Components {
 		found := p.Notes
 		if p.StartNote != "" && pr.model.Start.Kind == model.DefaultStart {
@@ -37,7 +37,7 @@ func (pr *problem) verify(values []float64) (notes []string, err error) {
 
 // verifyStart checks the derivatives before a fit sets out. A start is often at a round
 // value such as 0, which hides a wrong factor, so it looks a little to the side as well.
-func (pr *problem) verifyStart(values []float64) error {
+func (pr *Problem) verifyStart(values []float64) error {
 	if _, err := pr.verify(values); err != nil {
 		return err
 	}

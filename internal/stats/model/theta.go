@@ -35,14 +35,18 @@ func (m *Model) ThetaUnit(i int, values []float64) float64 {
 func (m *Model) Moved(values, change []float64) ([]float64, bool) {
 	values = slices.Clone(values)
 	for at, i := range m.Free() {
-		if m.Params[i].Kind == VarianceKind {
-			values[i] *= math.Exp(change[at])
-		} else {
-			values[i] += change[at]
-		}
+		values[i] = m.Params[i].Moved(values[i], change[at])
 		if m.Params[i].Admit(values[i]) != nil {
 			return nil, false
 		}
 	}
 	return values, true
+}
+
+// Moved returns the parameter's value after a change of its θ.
+func (p Param) Moved(value, change float64) float64 {
+	if p.Kind == VarianceKind {
+		return value * math.Exp(change)
+	}
+	return value + change
 }

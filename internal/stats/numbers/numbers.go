@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 func Finite(x float64) bool { return x-x == 0 }
@@ -46,3 +48,6 @@ func Resized[T any](s []T, n int) []T {
 	s = s[:cap(s)]
 	return slices.Grow(s, max(0, n-len(s)))[:n]
 }
+
+// Deviations returns how many standard errors a normal interval of that level reaches on each side.
+func Deviations(level float64) float64 { return -distuv.UnitNormal.Quantile((1 - level) / 2) }

@@ -92,8 +92,8 @@ func survey(ctx context.Context, pass func(func(int, *design) error) error) (*ta
 	alike := true // whether all the fits have the same coefficients
 	err := pass(func(i int, d *design) error {
 		periods = append(periods, d.periods...)
-		regular := d.regular(d.periods)
 		if i == 0 {
+			regular := d.regular(d.periods)
 			first = d.all
 			for j, column := range d.columns {
 				if !d.moving[d.states[j]] && !regular.holds(column) {
